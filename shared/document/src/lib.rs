@@ -1,0 +1,31 @@
+//! The formats that callers write: reading, units, expressions and validation. No geometry.
+//!
+//! Bytes become JSON in [`parse`], and JSON becomes typed values in [`read`]. After that every expression is a
+//! number and every length is in millimetres.
+
+mod expression;
+mod json;
+mod key;
+pub mod limits;
+pub mod part;
+mod problem;
+mod quantity;
+mod reader;
+mod scope;
+mod store;
+mod suggest;
+mod text;
+mod units;
+
+pub use expression::{Expression, ExpressionError};
+pub use json::{child_pointer, parse};
+pub use key::Key;
+pub use part::Part;
+pub use problem::{Code, Problem, Result, Warning};
+pub use quantity::{Count, Direction, Id, Length, Number, Offset, Point, Point2d, Size};
+pub use reader::{read, read_in};
+pub use scope::Scope;
+pub use store::Store;
+pub use suggest::{did_you_mean, quoted};
+pub use text::decode;
+pub use units::Units;

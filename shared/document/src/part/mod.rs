@@ -1,0 +1,83 @@
+//! A part: a list of features that apply in order.
+
+mod feature;
+mod placement;
+mod sketch;
+mod validate;
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::Value;
+
+pub use self::feature::*;
+pub use self::placement::*;
+pub use self::sketch::*;
+pub use self::validate::loop_pointer;
+use crate::{Number, Problem, Result, Scope, Units, read_in};
+
+/// A feature tree, and the options of the routes that take one.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Part {
+    /// Where an editor finds the JSON Schema. It is not read.
+    #[serde(rename = "$schema")]
+    pub schema: Option<String>,
+    #[serde(default)]
+    pub units: Units,
+    /// Named numbers for expressions. They may refer to each other in any order.
+    #[serde(default)]
+    pub parameters: BTreeMap<String, Number>,
+    pub material: Option<Material>,
+    /// They apply in order.
+    pub features: Vec<Feature>,
+    /// Free-form. It is not read.
+    pub metadata: Option<Value>,
+}
+
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Material {
+    pub name: Option<String>,
+    /// In kg/m³. With it, answers have mass and inertia.
+    pub density: Option<Number>,
+}
+
+impl Part {
+    /// Reads and validates a part. Its lengths are then in millimetres.
+    pub fn read(document: &Value) -> Result<Self> {
+        Self::read_within(document, &Scope::default())
+    }
+
+    /// As [`Part::read`], for a part inside a document whose unit and parameters it inherits.
+    pub fn read_within(document: &Value, outer: &Scope) -> Result<Self> {
+        let scope = outer.nested(document)?;
+        let part = read_in(document, &scope).map(|part| Self { units: scope.units, ..part });
+        part.and_then(|part| validate::part(&part).map(|()| part)).map_err(|problem| name_feature(problem, document))
+    }
+
+    pub fn density(&self) -> Option<f64> {
+        self.material.as_ref()?.density.map(|density| density.0)
+    }
+
+    /// The features that are not suppressed, each with its place in `features`.
+    pub fn active(&self) -> impl Iterator<Item = (usize, &Feature)> {
+        self.features.iter().enumerate().filter(|(_, feature)| !feature.suppressed)
+    }
+
+    /// Places a problem in the feature at `index`.
+    pub fn blame(&self, index: usize, problem: Problem) -> Problem {
+        problem.at(format!("/features/{index}")).in_feature(self.features[index].id.as_str())
+    }
+}
+
+fn name_feature(problem: Problem, document: &Value) -> Problem {
+    let index = problem.pointer.as_deref().and_then(|pointer| pointer.strip_prefix("/features/")?.split('/').next());
+    match index.and_then(|index| document.pointer(&format!("/features/{index}/id"))?.as_str()) {
+        Some(id) if id.len() <= crate::limits::ID_BYTES => problem.in_feature(id),
+        _ => problem,
+    }
+}

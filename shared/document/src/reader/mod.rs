@@ -1,0 +1,239 @@
+//! JSON to typed values: a `serde` deserializer that knows parameters and units, and where it is.
+
+mod access;
+
+use std::fmt::Display;
+
+use serde::de::{self, DeserializeOwned, Deserializer, Visitor};
+use serde::forward_to_deserialize_any;
+use serde_json::{Map, Value};
+
+use self::access::{Entries, Items, Variant};
+use crate::suggest::hint;
+use crate::{Problem, Result, Scope, child_pointer, limits, quoted};
+
+/// A struct's field of this name takes all the fields that the struct does not know.
+const REST: &str = "{rest}";
+/// The field that chooses an enum's variant.
+const TAG: &str = "type";
+
+/// Reads a whole document under its own `units` and `parameters`. Beyond plain `serde`:
+///
+/// - A number may be an expression, and [`crate::Length`] and its kin arrive in millimetres.
+/// - An unknown field is refused, and a field that is `null` counts as left out.
+/// - An enum's variant is chosen by a string's text or by an object's `type`. Variants renamed `{number}`,
+///   `{text}`, `{array}` or `{object}` take any other value of that kind.
+/// - A field renamed `{rest}` is read from the fields that its struct does not know.
+///
+/// Do not use `serde`'s own `flatten`, `tag` or `untagged`: they buffer the value and so lose all this.
+pub fn read<T: DeserializeOwned>(document: &Value) -> Result<T> {
+    read_in(document, &Scope::of(document)?)
+}
+
+/// As [`read`], for a value under a given scope. A problem's pointer starts at that value.
+pub fn read_in<T: DeserializeOwned>(value: &Value, scope: &Scope) -> Result<T> {
+    T::deserialize(Node::new(value, scope)).map_err(|problem| problem.at(""))
+}
+
+/// A value as a message names it.
+pub(crate) fn describe(value: &Value) -> String {
+    match value {
+        Value::String(text) => format!("the text {}", quoted(text)),
+        Value::Array(items) => format!("a list of {}", items.len()),
+        Value::Object(_) => "an object".into(),
+        _ => value.to_string(),
+    }
+}
+
+impl de::Error for Problem {
+    fn custom<T: Display>(message: T) -> Self {
+        Self::invalid(message.to_string())
+    }
+
+    fn missing_field(field: &'static str) -> Self {
+        Self::invalid(format!("the field {} is missing", quoted(field)))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Node<'a> {
+    value: &'a Value,
+    scope: &'a Scope,
+    /// Fields of this object that an enclosing struct has read.
+    claimed: &'a [&'static str],
+}
+
+impl<'a> Node<'a> {
+    fn new(value: &'a Value, scope: &'a Scope) -> Self {
+        Self { value, scope, claimed: &[] }
+    }
+
+    fn expected(self, what: &str) -> Problem {
+        Problem::invalid(format!("expected {what}, found {}", describe(self.value)))
+    }
+
+    fn object(self) -> Result<&'a Map<String, Value>> {
+        self.value.as_object().ok_or_else(|| self.expected("an object"))
+    }
+
+    fn length(self) -> Result<f64> {
+        let (written, units) = (self.scope.number(self.value)?, self.scope.units);
+        if (written * units.millimetres()).abs() > limits::COORDINATE {
+            let (unit, limit) = (units.name(), units.show(limits::COORDINATE));
+            return Err(Problem::over_limit(format!("{written:e} {unit} is beyond the limit of {limit}")));
+        }
+        Ok(written * units.millimetres())
+    }
+
+    fn size(self) -> Result<f64> {
+        let (size, units) = (self.length()?, self.scope.units);
+        if size <= 0.0 {
+            return Err(Problem::invalid(format!("a size must be greater than 0, not {}", units.show(size))));
+        }
+        if size < limits::SMALLEST_SIZE {
+            let (written, limit) = (size / units.millimetres(), units.show(limits::SMALLEST_SIZE));
+            return Err(Problem::over_limit(format!("{written:e} is less than the smallest size, {limit}")));
+        }
+        Ok(size)
+    }
+
+    fn variant(self, variants: &'static [&'static str]) -> Result<Variant<'a>> {
+        let known = |name: &str| variants.iter().copied().find(|variant| *variant == name);
+        let words: Vec<&str> = variants.iter().copied().filter(|name| !name.starts_with('{')).collect();
+        let by_kind = match self.value {
+            Value::String(text) if words.contains(&text.as_str()) => known(text),
+            Value::String(_) => known("{text}").or(known("{number}")),
+            Value::Number(_) => known("{number}"),
+            Value::Array(_) => known("{array}"),
+            Value::Object(_) => known("{object}"),
+            _ => None,
+        };
+        if let Some(name) = by_kind {
+            return Ok(Variant { name, node: self, words });
+        }
+        let unknown =
+            |text: &str| Problem::invalid(format!("{} is not known here{}", quoted(text), hint(text, &words)));
+        match (self.value, self.value.get(TAG)) {
+            (Value::String(text), _) => Err(unknown(text)),
+            (_, Some(Value::String(text))) => match known(text).filter(|name| words.contains(name)) {
+                Some(name) => Ok(Variant { name, node: self, words }),
+                None => Err(unknown(text).at(child_pointer(TAG))),
+            },
+            (Value::Object(_), None) if words.len() == variants.len() => {
+                Err(Problem::invalid(format!("the field \"type\" is missing; it is one of: {}", words.join(", "))))
+            }
+            (_, Some(other)) => Err(Node::new(other, self.scope).expected("text").at(child_pointer(TAG))),
+            _ => Err(self.expected(&format!("one of: {}", variants.join(", ").replace(['{', '}'], "")))),
+        }
+    }
+}
+
+macro_rules! integers {
+    ($($method:ident)*) => {$(
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+            let value = self.scope.number(self.value)?;
+            if (value - value.round()).abs() > 1e-9 {
+                return Err(Problem::invalid(format!("expected a whole number, found {value}")));
+            }
+            visitor.visit_i64(value.round() as i64)
+        }
+    )*};
+}
+
+impl<'de> Deserializer<'de> for Node<'_> {
+    type Error = Problem;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.value.clone().deserialize_any(visitor).map_err(de::Error::custom)
+    }
+
+    forward_to_deserialize_any!(char bytes byte_buf unit unit_struct identifier);
+    integers!(deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64);
+    integers!(deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64);
+
+    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_unit()
+    }
+
+    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let written = self.value.as_str().and_then(|text| text.trim().to_lowercase().parse().ok());
+        visitor.visit_bool(self.value.as_bool().or(written).ok_or_else(|| self.expected("true or false"))?)
+    }
+
+    fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.deserialize_f64(visitor)
+    }
+
+    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_f64(self.scope.number(self.value)?)
+    }
+
+    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_str(self.value.as_str().ok_or_else(|| self.expected("text"))?)
+    }
+
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.deserialize_str(visitor)
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if self.value.is_null() { visitor.visit_none() } else { visitor.visit_some(self) }
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
+        match name {
+            "Length" => visitor.visit_newtype_struct(de::value::F64Deserializer::new(self.length()?)),
+            "Size" => visitor.visit_newtype_struct(de::value::F64Deserializer::new(self.size()?)),
+            _ => visitor.visit_newtype_struct(self),
+        }
+    }
+
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let items = self.value.as_array().ok_or_else(|| self.expected("a list"))?;
+        visitor.visit_seq(Items { items: items.iter().enumerate(), scope: self.scope })
+    }
+
+    fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value> {
+        if self.value.as_array().is_none_or(|items| items.len() != length) {
+            return Err(self.expected(&format!("a list of {length}")));
+        }
+        self.deserialize_seq(visitor)
+    }
+
+    fn deserialize_tuple_struct<V: Visitor<'de>>(self, _: &str, length: usize, visitor: V) -> Result<V::Value> {
+        self.deserialize_tuple(length, visitor)
+    }
+
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let entries = self.object()?.iter().map(|(key, value)| (key.as_str(), Node::new(value, self.scope)));
+        visitor.visit_map(Entries::new(entries, None))
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        let (object, has_rest) = (self.object()?, fields.contains(&REST));
+        let known: Vec<&str> = fields.iter().chain(self.claimed).copied().filter(|field| *field != REST).collect();
+        if let Some(key) = object.keys().find(|key| !has_rest && !known.contains(&key.as_str())) {
+            let detail = format!("the field {} is not known here{}", quoted(key), hint(key, &known));
+            return Err(Problem::invalid(detail).at(child_pointer(key)));
+        }
+        let own = object
+            .iter()
+            .filter(|(key, value)| *key != REST && fields.contains(&key.as_str()) && !value.is_null())
+            .map(|(key, value)| (key.as_str(), Node::new(value, self.scope)));
+        visitor.visit_map(Entries::new(own, has_rest.then_some(Node { claimed: &known, ..self })))
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        visitor.visit_enum(self.variant(variants)?)
+    }
+}

@@ -1,0 +1,101 @@
+//! A request and its answer, as they pass between processes.
+
+use std::collections::BTreeMap;
+
+use billet_document::{Code, Key, Problem, Result, did_you_mean, limits, quoted};
+use serde::{Deserialize, Serialize};
+
+use crate::{Route, route, routes};
+
+/// What a body is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Media {
+    Json,
+    Step,
+}
+
+impl Media {
+    /// Tells by the first bytes, for a body that came with no usable content type.
+    pub fn sniff(body: &[u8]) -> Self {
+        let ascii: Vec<u8> = body.iter().take(400).copied().filter(u8::is_ascii_graphic).collect();
+        let gzipped = body.starts_with(&[0x1F, 0x8B]);
+        if gzipped || ascii.starts_with(b"ISO-10303-21") { Self::Step } else { Self::Json }
+    }
+
+    pub const fn byte_limit(self) -> usize {
+        match self {
+            Self::Json => limits::JSON_BYTES,
+            Self::Step => limits::STEP_BYTES,
+        }
+    }
+}
+
+/// One request, from whichever door it came.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Job {
+    /// A route's name, such as `evaluate`.
+    pub route: String,
+    /// The query string, or the command line's flags.
+    pub switches: BTreeMap<String, String>,
+    pub media: Media,
+    pub body: Vec<u8>,
+    /// False makes it neither read nor write any cache.
+    pub cached: bool,
+}
+
+impl Job {
+    pub fn new(route: impl Into<String>, body: impl Into<Vec<u8>>) -> Self {
+        let body = body.into();
+        Self { route: route.into(), switches: BTreeMap::new(), media: Media::sniff(&body), body, cached: true }
+    }
+
+    #[must_use]
+    pub fn with(mut self, switch: impl Into<String>, value: impl Into<String>) -> Self {
+        self.switches.insert(switch.into(), value.into());
+        self
+    }
+
+    /// Equal for jobs that have the same answer.
+    pub fn key(&self) -> Key {
+        Key::of("answer", &(&self.route, &self.switches, self.media)).then_bytes(&self.body)
+    }
+
+    /// The checks that need neither the kernel nor the body's content: route, switches, media and size.
+    pub fn check(&self) -> Result<&'static Route> {
+        let Some(route) = route(&self.route) else {
+            let hint = did_you_mean(&self.route, routes().map(|route| route.name));
+            return Err(Problem::new(Code::NotFound, format!("there is no route {}{hint}", quoted(&self.route))));
+        };
+        let (size, limit) = (self.body.len(), self.media.byte_limit());
+        if size > limit {
+            return Err(Problem::new(Code::TooLarge, format!("the body has {size} bytes; the limit is {limit}")));
+        }
+        if self.media == Media::Step && !route.takes_step {
+            return Err(Problem::new(Code::Unreadable, format!("{} takes a JSON document, not STEP", route.name)));
+        }
+        route.check_switches(&self.switches).map(|()| route)
+    }
+}
+
+/// What a route gives back.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Answer {
+    pub content_type: String,
+    pub body: Vec<u8>,
+    /// A few lines for a person at a terminal.
+    pub summary: Option<String>,
+    /// The answer reports faults in the design, so a release gate should stop. See [`Route::gate`].
+    pub flagged: bool,
+}
+
+impl Answer {
+    pub fn new(content_type: impl Into<String>, body: impl Into<Vec<u8>>) -> Self {
+        Self { content_type: content_type.into(), body: body.into(), summary: None, flagged: false }
+    }
+
+    pub(crate) fn json(value: &impl Serialize) -> Self {
+        Self::new("application/json", serde_json::to_vec(value).expect("answers have only text keys"))
+    }
+}

@@ -1,0 +1,55 @@
+//! [`Job`] in, [`Answer`] out: the one door to billet's methods, and the way to embed them in a Rust program.
+//!
+//! The kernel runs in the calling process, and can crash or hang it. The `billet` binary therefore calls
+//! [`Engine::run`] only in child processes.
+//!
+//! Work is reported through `tracing`: a span with the target `billet::stage` for each stage, and an event with
+//! the target `billet::progress` and the fields `done` and `total` as long work goes on.
+
+mod job;
+mod request;
+mod route;
+mod routes;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+pub use billet_document::{Code, Key, Problem, Result, Store, limits};
+
+pub use self::job::{Answer, Job, Media};
+pub(crate) use self::request::Request;
+pub use self::route::{Format, Route, Switch, Values};
+pub use self::routes::{route, routes};
+
+/// Runs jobs, and keeps the shapes that make the next edit of a part quick.
+pub struct Engine {}
+
+impl Engine {
+    /// `cache_bytes` bounds the shapes that it keeps.
+    pub fn new(_cache_bytes: u64) -> Self {
+        Self {}
+    }
+
+    /// `store` shares intermediate models with other processes. A job that is not `cached` touches no cache.
+    pub fn run(&self, job: &Job, store: Option<&dyn Store>) -> Result<Answer> {
+        let route = job.check()?;
+        let request = Request::new(job, route, store.filter(|_| job.cached));
+        catch_unwind(AssertUnwindSafe(|| (route.run)(&request))).unwrap_or_else(|panic| {
+            let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Err(Problem::new(Code::KernelCrash, format!("internal fault: {}", message.unwrap_or("no message"))))
+        })
+    }
+}
+
+/// The JSON Schema of a route's JSON body.
+pub fn schema(route: &Route) -> serde_json::Value {
+    let mut generator = schemars::generate::SchemaSettings::draft07().into_generator();
+    let mut root = (route.body_schema)(&mut generator).to_value();
+    let mut definitions = generator.take_definitions(true);
+    if let Some(name) = root["$ref"].as_str().and_then(|reference| reference.rsplit('/').next()) {
+        root = definitions.shift_remove(name).unwrap_or_default();
+    }
+    root["$schema"] = "http://json-schema.org/draft-07/schema#".into();
+    root["title"] = format!("billet {}", route.name).into();
+    root["definitions"] = definitions.into();
+    root
+}

@@ -1,0 +1,14 @@
+//! The table of routes.
+
+use crate::Route;
+
+/// In the order that help lists them.
+const METHODS: &[&[Route]] = &[];
+
+pub fn routes() -> impl Iterator<Item = &'static Route> {
+    METHODS.iter().copied().flatten()
+}
+
+pub fn route(name: &str) -> Option<&'static Route> {
+    routes().find(|route| route.name == name)
+}
