@@ -3,6 +3,9 @@
 //! Bytes become JSON in [`parse`], and JSON becomes typed values in [`read`]. After that every expression is a
 //! number and every length is in millimetres.
 
+pub mod assembly;
+pub mod concept;
+pub mod constrained;
 mod expression;
 mod json;
 mod key;

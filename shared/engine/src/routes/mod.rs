@@ -1,9 +1,15 @@
 //! The table of routes.
 
+mod sketch;
+
+mod assembly;
+
+mod concept;
+
 use crate::Route;
 
 /// In the order that help lists them.
-const METHODS: &[&[Route]] = &[];
+const METHODS: &[&[Route]] = &[sketch::ROUTES, assembly::ROUTES, concept::ROUTES];
 
 pub fn routes() -> impl Iterator<Item = &'static Route> {
     METHODS.iter().copied().flatten()

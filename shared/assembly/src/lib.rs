@@ -1,0 +1,1 @@
+//! Assemblies: poses, joints and motion from mates.

@@ -1,0 +1,1 @@
+//! Top-down design from lines and sheets.

@@ -1,0 +1,1 @@
+//! Components and the mates between them.

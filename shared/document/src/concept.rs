@@ -1,0 +1,1 @@
+//! A design of lines and sheets, with constraints among them.

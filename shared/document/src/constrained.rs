@@ -1,0 +1,1 @@
+//! A sketch whose points are found from constraints.

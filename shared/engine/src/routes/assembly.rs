@@ -1,0 +1,5 @@
+//! The assembly routes.
+
+use crate::Route;
+
+pub(super) const ROUTES: &[Route] = &[];

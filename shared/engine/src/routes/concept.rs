@@ -1,0 +1,5 @@
+//! The concept routes.
+
+use crate::Route;
+
+pub(super) const ROUTES: &[Route] = &[];

@@ -1,0 +1,5 @@
+//! The sketch routes.
+
+use crate::Route;
+
+pub(super) const ROUTES: &[Route] = &[];

@@ -1,0 +1,1 @@
+//! Selective solving of ranked equations.
