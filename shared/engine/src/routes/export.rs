@@ -1,0 +1,5 @@
+//! The export routes.
+
+use crate::Route;
+
+pub(super) const ROUTES: &[Route] = &[];

@@ -1,0 +1,1 @@
+//! Meshes, drawings, exchange files and pages.

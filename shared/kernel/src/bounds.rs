@@ -1,0 +1,86 @@
+//! Boxes along the axes.
+
+use nalgebra::{Point3, Vector3};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Bounds {
+    pub min: Point3<f64>,
+    pub max: Point3<f64>,
+}
+
+impl Bounds {
+    /// Holds nothing and meets nothing.
+    pub const EMPTY: Self = Self {
+        min: Point3::new(f64::INFINITY, f64::INFINITY, f64::INFINITY),
+        max: Point3::new(f64::NEG_INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY),
+    };
+
+    pub fn around(points: impl IntoIterator<Item = Point3<f64>>) -> Self {
+        points.into_iter().map(|point| Self { min: point, max: point }).collect()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        (0..3).any(|i| self.min[i] > self.max[i])
+    }
+
+    #[must_use]
+    pub fn union(&self, other: &Self) -> Self {
+        Self { min: self.min.inf(&other.min), max: self.max.sup(&other.max) }
+    }
+
+    #[must_use]
+    pub fn grown(&self, margin: f64) -> Self {
+        Self { min: self.min.map(|c| c - margin), max: self.max.map(|c| c + margin) }
+    }
+
+    /// Whether they overlap or touch.
+    pub fn meets(&self, other: &Self) -> bool {
+        (0..3).all(|i| self.min[i] <= other.max[i] && other.min[i] <= self.max[i])
+    }
+
+    pub fn holds(&self, other: &Self) -> bool {
+        (0..3).all(|i| self.min[i] <= other.min[i] && other.max[i] <= self.max[i])
+    }
+
+    pub fn distance_to(&self, point: Point3<f64>) -> f64 {
+        (point.sup(&self.min).inf(&self.max) - point).norm()
+    }
+
+    /// Whether the ray from `from` along `along` passes through it.
+    pub fn is_hit(&self, from: Point3<f64>, along: &Vector3<f64>) -> bool {
+        let (mut enter, mut leave) = (0.0_f64, f64::INFINITY);
+        for i in 0..3 {
+            let (a, b) = ((self.min[i] - from[i]) / along[i], (self.max[i] - from[i]) / along[i]);
+            (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
+        }
+        enter <= leave
+    }
+
+    pub fn center(&self) -> Point3<f64> {
+        nalgebra::center(&self.min, &self.max)
+    }
+
+    pub fn size(&self) -> Vector3<f64> {
+        self.max - self.min
+    }
+
+    pub fn diagonal(&self) -> f64 {
+        self.size().norm()
+    }
+
+    pub fn corners(&self) -> [Point3<f64>; 8] {
+        std::array::from_fn(|n| Vector3::from_fn(|i, _| if n >> i & 1 == 0 { self.min[i] } else { self.max[i] }).into())
+    }
+
+    /// The greatest value of `direction · point` in it.
+    pub fn reach(&self, direction: &Vector3<f64>) -> f64 {
+        (0..3).map(|i| (direction[i] * self.min[i]).max(direction[i] * self.max[i])).sum()
+    }
+}
+
+impl FromIterator<Self> for Bounds {
+    fn from_iter<I: IntoIterator<Item = Self>>(boxes: I) -> Self {
+        boxes.into_iter().fold(Self::EMPTY, |all, one| all.union(&one))
+    }
+}

@@ -1,0 +1,120 @@
+//! How far a shape reaches in a direction, exactly. Open CASCADE's own boxes are loose on spheres and tori.
+
+use nalgebra::{Point2, Point3, Vector2, Vector3};
+
+use crate::{Bounds, Curve, Place, Result, Shape, Surface};
+
+impl Shape {
+    /// The smallest box along the axes that holds it.
+    pub fn tight_bounds(&self) -> Result<Bounds> {
+        let faces = self.faces();
+        let parts = if faces.is_empty() { vec![self.clone()] } else { faces };
+        let boxes = parts.iter().map(Self::loose_bounds).collect::<Result<Vec<_>>>()?;
+        tight_bounds(parts.iter().zip(boxes))
+    }
+
+    /// The greatest value of `direction · point` on it.
+    pub fn reach(&self, direction: &Vector3<f64>) -> Result<f64> {
+        let edges = self.edges().into_iter().filter(|edge| !edge.is_degenerate());
+        let tips = self.edges().into_iter().filter(Self::is_degenerate).flat_map(|edge| edge.vertices());
+        let mut reaches = (edges.map(|edge| edge_reach(&edge, direction)))
+            .chain(tips.map(|tip| Ok(tip.position()?.coords.dot(direction))))
+            .chain(self.faces().into_iter().map(|face| bulge_reach(&face, direction)));
+        reaches.try_fold(f64::NEG_INFINITY, |best, reach| Ok(best.max(reach?)))
+    }
+}
+
+/// The smallest box around shapes whose loose boxes are known. Only those that may stick out are looked at.
+pub fn tight_bounds<'a>(shapes: impl IntoIterator<Item = (&'a Shape, Bounds)>) -> Result<Bounds> {
+    let mut shapes: Vec<_> = shapes.into_iter().collect();
+    let mut found = Bounds::EMPTY;
+    for (axis, sign) in (0..3).flat_map(|axis| [(axis, -1.0), (axis, 1.0)]) {
+        let direction = Vector3::ith(axis, sign);
+        shapes.sort_by(|a, b| b.1.reach(&direction).total_cmp(&a.1.reach(&direction)));
+        let mut best = f64::NEG_INFINITY;
+        for (shape, loose) in &shapes {
+            // A loose box is at least the kernel's tolerance of 1e-7 too large.
+            if loose.reach(&direction) - 1.01e-7 > best {
+                best = best.max(shape.reach(&direction)?);
+            }
+        }
+        (if sign < 0.0 { &mut found.min } else { &mut found.max })[axis] = sign * best;
+    }
+    Ok(found)
+}
+
+fn edge_reach(edge: &Shape, direction: &Vector3<f64>) -> Result<f64> {
+    let path = edge.path()?;
+    let height = |t: f64| path.at(t).0.coords.dot(direction);
+    let rises = |t: f64| path.at(t).1.dot(direction) > 0.0;
+    let steps = if matches!(path.curve()?, Curve::Line(_)) { 1.0 } else { 12.0 };
+    let mut best = height(path.breaks[0]);
+    for (mut low, mut high) in
+        path.breaks.windows(2).flat_map(|span| crate::quadrature::pieces(span[0], span[1], steps))
+    {
+        best = best.max(height(high));
+        if rises(low) && !rises(high) {
+            for _ in 0..28 {
+                let middle = (low + high) / 2.0;
+                *(if rises(middle) { &mut low } else { &mut high }) = middle;
+            }
+            best = best.max(height(low));
+        }
+    }
+    Ok(best)
+}
+
+/// The reach of a face away from its edges. Surfaces made of straight lines have none.
+fn bulge_reach(face: &Shape, direction: &Vector3<f64>) -> Result<f64> {
+    let unit = direction.normalize();
+    let summits: Vec<Point3<f64>> = match face.surface()? {
+        Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Cone { .. } | Surface::Extrusion => Vec::new(),
+        Surface::Sphere { center, radius, .. } => vec![center + unit * radius],
+        Surface::Torus { axis, major_radius, minor_radius, .. } => {
+            let top = axis.origin + unit * minor_radius;
+            match axis.offset_to(axis.origin + unit).try_normalize(1e-9) {
+                Some(outward) => vec![top + outward * major_radius, top - outward * major_radius],
+                // The summit is a whole circle: if the face has any of it away from its edges, it has all.
+                None => {
+                    vec![top + billet_document::part::Plane::facing(top, axis.direction).x_axis.scale(major_radius)]
+                }
+            }
+        }
+        _ => climb(face, direction)?,
+    };
+    let mut best = f64::NEG_INFINITY;
+    for summit in summits {
+        if face.place_on_face(summit)? != Place::Outside {
+            best = best.max(summit.coords.dot(direction));
+        }
+    }
+    Ok(best)
+}
+
+/// The local summits of a free-form surface over the face's range of parameters.
+fn climb(face: &Shape, direction: &Vector3<f64>) -> Result<Vec<Point3<f64>>> {
+    const STEPS: i32 = 16;
+    let patch = face.patch()?;
+    let [low, high] = patch.range()?;
+    let height = |uv: Point2<f64>| patch.at(uv).0.coords.dot(direction);
+    let cell = (high - low) / f64::from(STEPS);
+    let higher_neighbour = |uv: Point2<f64>, step: Vector2<f64>| {
+        let around = (0..9).map(|n| Vector2::new(f64::from(n % 3 - 1), f64::from(n / 3 - 1)));
+        let places = around.map(|way| (uv + way.component_mul(&step)).sup(&low).inf(&high));
+        let best = places.map(|place| (height(place), place)).max_by(|a, b| a.0.total_cmp(&b.0));
+        best.filter(|(top, _)| *top > height(uv) + 1e-12).map(|(_, place)| place)
+    };
+    let grid = (0..=STEPS).flat_map(|i| (0..=STEPS).map(move |j| Vector2::new(f64::from(i), f64::from(j))));
+    let starts = grid.map(|at| low + at.component_mul(&cell)).filter(|uv| higher_neighbour(*uv, cell).is_none());
+    let summit = |mut uv: Point2<f64>| {
+        let mut step = cell / 2.0;
+        for _ in 0..60 {
+            match higher_neighbour(uv, step) {
+                Some(higher) => uv = higher,
+                None => step /= 2.0,
+            }
+        }
+        patch.at(uv).0
+    };
+    Ok(starts.map(summit).collect())
+}

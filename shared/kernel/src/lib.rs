@@ -1,0 +1,58 @@
+//! A thin, safe face on Open CASCADE: the only crate with C++ or unsafe code.
+//!
+//! `cpp/NAME.cpp` wraps calls for the bridge in `src/NAME.rs`, and turns every exception into an [`Error`].
+//! Lengths are millimetres and angles radians.
+
+mod analytic;
+mod bounds;
+mod build;
+mod extent;
+mod geometry;
+pub mod mesh;
+mod moments;
+mod operations;
+pub mod projection;
+mod quadrature;
+mod query;
+mod shape;
+pub mod step;
+
+use billet_document::{Code, Problem};
+
+pub use self::analytic::{Curve, Line, Surface};
+pub use self::bounds::Bounds;
+pub use self::build::Sweep;
+pub use self::extent::tight_bounds;
+pub use self::geometry::{Patch, Path, Trace};
+pub use self::moments::Moments;
+pub use self::operations::{BlendKind, Outcome, blend, boolean, enclose, split, unify};
+pub use self::query::{Caster, Classifier, Gap, Hit, Place};
+pub use self::shape::{Kind, Shape};
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The kernel could not do what was asked, or did it wrongly.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(String);
+
+impl Error {
+    pub fn new(cause: impl Into<String>) -> Self {
+        Self(cause.into())
+    }
+}
+
+impl From<cxx::Exception> for Error {
+    fn from(exception: cxx::Exception) -> Self {
+        Self::new(exception.what().trim())
+    }
+}
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        if error.0.contains("bad_alloc") || error.0.contains("malloc failed") {
+            return Self::new(Code::MemoryLimit, "the geometry kernel ran out of memory");
+        }
+        Self::failed(format!("the geometry kernel failed: {error}"))
+    }
+}

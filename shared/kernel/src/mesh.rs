@@ -1,0 +1,1 @@
+//! Triangles on faces.

@@ -1,0 +1,288 @@
+//! Areas, volumes and their moments.
+//!
+//! The divergence theorem turns a volume integral into a sum over faces, and Green's theorem turns each of those
+//! into a sum over edges. So each face, and each loop of a flat face, is integrated once and then only added.
+
+use std::f64::consts::FRAC_PI_2;
+use std::iter::Sum;
+use std::ops::{Add, Neg, Sub};
+
+use nalgebra::{Matrix3, Point2, Point3, SVector, Unit, Vector1, Vector3};
+use serde::{Deserialize, Serialize};
+
+use crate::quadrature::{GAUSS_3, adaptive, fixed, gauss_7, kronrod_15, pieces};
+use crate::{Curve, Error, Patch, Path, Result, Shape, Surface};
+
+type Integrals = SVector<f64, 17>;
+
+/// Integrals over faces, about a datum. Only those about one datum may be added. The volume and what follows
+/// from it mean something once the faces close.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Moments(Integrals);
+
+impl Moments {
+    pub fn area(&self) -> f64 {
+        self.0[0]
+    }
+
+    pub fn volume(&self) -> f64 {
+        self.0[7]
+    }
+
+    /// The integral of the normal. It is zero for faces that close.
+    pub fn opening(&self) -> Vector3<f64> {
+        self.0.fixed_rows::<3>(4).into()
+    }
+
+    /// The centre of the area, from the datum.
+    pub fn area_centroid(&self) -> Vector3<f64> {
+        self.0.fixed_rows::<3>(1) / self.area()
+    }
+
+    /// The centre of the volume, from the datum.
+    pub fn centroid(&self) -> Vector3<f64> {
+        self.0.fixed_rows::<3>(8) / self.volume()
+    }
+
+    /// The inertia tensor about the centroid, for a density of 1.
+    pub fn inertia(&self) -> Matrix3<f64> {
+        let [xx, yy, zz, xy, xz, yz]: [f64; 6] = self.0.fixed_rows::<6>(11).into_owned().into();
+        let centroid = self.centroid();
+        let spread = Matrix3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz) - centroid * centroid.transpose() * self.volume();
+        Matrix3::identity() * spread.trace() - spread
+    }
+
+    /// The same faces with the material on their other side.
+    #[must_use]
+    pub fn inside_out(&self) -> Self {
+        Self(Integrals::from_fn(|i, _| if i < 4 { self.0[i] } else { -self.0[i] }))
+    }
+
+    /// The flat region to the left of a wire, as seen against `normal`. A hole's area is negative.
+    pub fn of_flat_loop(wire: &Shape, normal: &Unit<Vector3<f64>>, datum: Point3<f64>) -> Result<Self> {
+        let (mut total, mut hub) = (Integrals::zeros(), None);
+        for edge in bounding_edges(wire).filter(|edge| !edge.is_degenerate()) {
+            let path = edge.path()?;
+            let hub = *hub.get_or_insert_with(|| path.point(0.0));
+            // The thin triangle between the hub and each piece of the edge.
+            let sweep = |t| {
+                let (point, velocity) = path.at(t);
+                let (spoke, from) = (point - hub, hub - datum);
+                let growth = spoke.cross(&velocity).dot(normal);
+                fixed(&GAUSS_3, 0.0, 1.0, |s| element(from + spoke * s, normal.into_inner(), 1.0) * (s * growth))
+            };
+            total += along(&path, &sweep)? * f64::from(edge.sense());
+        }
+        finite(total)
+    }
+
+    fn of_face(face: &Shape, datum: Point3<f64>) -> Result<Self> {
+        let surface = face.surface()?;
+        if let Surface::Plane { normal, .. } = surface {
+            return face.children().iter().map(|wire| Self::of_flat_loop(wire, &normal, datum)).sum();
+        }
+        let forward = face.forward();
+        let strips = Strips::new(forward.patch()?, surface, datum)?;
+        let (mut total, mut base) = (Integrals::zeros(), None);
+        for edge in bounding_edges(&forward) {
+            let trace = edge.trace_on(&forward)?;
+            let base = *base.get_or_insert_with(|| trace.at(trace.breaks[0]).0.y);
+            let strip = |t| match trace.at(t) {
+                (_, velocity) if velocity.x == 0.0 => Integrals::zeros(),
+                (uv, velocity) => strips.up_to(uv, base) * -velocity.x,
+            };
+            for span in trace.breaks.windows(2) {
+                let count = strips.pieces_between(|share| trace.at(span[0] + (span[1] - span[0]) * share).0);
+                let sum: Integrals = pieces(span[0], span[1], count).map(|(a, b)| adaptive(a, b, 1e-10, &strip)).sum();
+                total += sum * f64::from(edge.sense());
+            }
+        }
+        finite(total).map(|moments| if face.sense() < 0 { moments.inside_out() } else { moments })
+    }
+}
+
+impl Shape {
+    /// The integrals over its faces. A datum near the shape keeps the most digits.
+    pub fn moments(&self, datum: Point3<f64>) -> Result<Moments> {
+        // Solid by solid, since two may share a face.
+        let solids = self.solids();
+        let faces = if solids.len() > 1 { solids.iter().flat_map(Self::faces).collect() } else { self.faces() };
+        faces.iter().map(|face| Moments::of_face(face, datum)).sum()
+    }
+
+    /// Zero for an empty shape.
+    pub fn volume(&self) -> Result<f64> {
+        Ok(self.moments(self.any_point()?)?.volume())
+    }
+
+    pub fn area(&self) -> Result<f64> {
+        Ok(self.moments(self.any_point()?)?.area())
+    }
+
+    /// The length of its edges.
+    pub fn length(&self) -> Result<f64> {
+        let edges = self.edges().into_iter().filter(|edge| !edge.is_degenerate());
+        edges.map(|edge| edge.path()?.length()).sum()
+    }
+
+    fn any_point(&self) -> Result<Point3<f64>> {
+        self.vertices().first().map_or(Ok(Point3::origin()), Self::position)
+    }
+}
+
+impl Path {
+    pub fn length(&self) -> Result<f64> {
+        Ok(along(self, &|t| Vector1::new(self.at(t).1.norm()))?.x)
+    }
+
+    /// The point at a distance along the edge, as it is oriented.
+    pub fn point_at_length(&self, distance: f64) -> Result<Point3<f64>> {
+        let whole = self.length()?;
+        let mut share = distance / whole;
+        if matches!(self.curve()?, Curve::Line(_) | Curve::Circle { .. }) {
+            return Ok(self.point(share));
+        }
+        let speed =
+            |s| Vector1::new(self.at(self.parameter(s)).1.norm() * (self.parameter(1.0) - self.parameter(0.0)).abs());
+        let (mut reached, mut covered) = (0.0, 0.0);
+        for _ in 0..8 {
+            covered += pieces(reached, share, (share - reached).abs() * 16.0)
+                .map(|(a, b)| adaptive(a, b, 1e-11, &speed).x)
+                .sum::<f64>();
+            reached = share;
+            share = (share + (distance - covered) / speed(share).x).clamp(0.0, 1.0);
+        }
+        Ok(self.point(share))
+    }
+}
+
+fn bounding_edges(shape: &Shape) -> impl Iterator<Item = Shape> {
+    shape.edge_uses().into_iter().filter(|edge| edge.sense() != 0)
+}
+
+fn finite(total: Integrals) -> Result<Moments> {
+    if total.iter().all(|value| value.is_finite()) {
+        Ok(Moments(total))
+    } else {
+        Err(Error::new("a face cannot be measured"))
+    }
+}
+
+/// Integrates over an edge's parameter, from its first to its last.
+fn along<const N: usize>(path: &Path, f: &impl Fn(f64) -> SVector<f64, N>) -> Result<SVector<f64, N>> {
+    let spans = path.breaks.windows(2);
+    let quarters = |span: &[f64]| pieces(span[0], span[1], (span[1] - span[0]) / FRAC_PI_2 - 1e-9);
+    Ok(match path.curve()? {
+        Curve::Line(_) => spans.map(|span| fixed(&GAUSS_3, span[0], span[1], f)).sum(),
+        Curve::Circle { .. } | Curve::Ellipse { .. } => {
+            spans.flat_map(quarters).map(|(a, b)| adaptive(a, b, 1e-10, f)).sum()
+        }
+        _ => spans.map(|span| adaptive(span[0], span[1], 1e-10, f)).sum(),
+    })
+}
+
+/// The integrands for a piece of surface at `p` whose normal `n` is as long as the piece is large.
+fn element(p: Vector3<f64>, n: Vector3<f64>, area: f64) -> Integrals {
+    let cone = p.dot(&n);
+    let (a, first, second) = (p * area, p * (cone / 4.0), p * (cone / 5.0));
+    let (diagonal, mixed) = (second.component_mul(&p), [second.x * p.y, second.x * p.z, second.y * p.z]);
+    let parts: [&[f64]; 7] =
+        [&[area], a.as_slice(), n.as_slice(), &[cone / 3.0], first.as_slice(), diagonal.as_slice(), &mixed];
+    let mut all = [0.0; 17];
+    let mut at = 0;
+    for part in parts {
+        all[at..at + part.len()].copy_from_slice(part);
+        at += part.len();
+    }
+    all.into()
+}
+
+/// Integrates a curved surface along v.
+struct Strips {
+    patch: Patch,
+    datum: Point3<f64>,
+    rule: Vec<(f64, f64)>,
+    /// Where the surface is not smooth, in u and in v.
+    knots: [Vec<f64>; 2],
+    /// Whether u, and v, are or may be angles.
+    turns: [bool; 2],
+}
+
+impl Strips {
+    fn new(patch: Patch, surface: Surface, datum: Point3<f64>) -> Result<Self> {
+        let mut knots = if surface.is_analytic() { Default::default() } else { patch.breaks()? };
+        for breaks in knots.iter_mut().filter(|breaks| breaks.len() >= 2) {
+            *breaks = breaks[1..breaks.len() - 1].to_vec();
+        }
+        let ruled = matches!(surface, Surface::Cylinder { .. } | Surface::Cone { .. } | Surface::Extrusion);
+        let rule = match knots[1].len() {
+            _ if ruled => GAUSS_3.to_vec(),
+            0..4 => kronrod_15(),
+            _ => gauss_7(),
+        };
+        let turns = [!matches!(surface, Surface::Spline | Surface::Extrusion), !ruled && surface != Surface::Spline];
+        Ok(Self { patch, datum, rule, knots, turns })
+    }
+
+    fn up_to(&self, end: Point2<f64>, base: f64) -> Integrals {
+        let (low, high) = (base.min(end.y), base.max(end.y));
+        let inner = self.knots[1].iter().copied().filter(|&knot| low < knot && knot < high);
+        let (mut total, mut from) = (Integrals::zeros(), low);
+        for to in inner.chain([high]).filter(|_| high - low > 1e-14) {
+            let count = if self.turns[1] { ((to - from) / FRAC_PI_2 - 1e-9).min(4.0) } else { 1.0 };
+            for (a, b) in pieces(from, to, count) {
+                total += fixed(&self.rule, a, b, |v| {
+                    let (point, du, dv) = self.patch.at(Point2::new(end.x, v));
+                    let normal = du.cross(&dv);
+                    element(point - self.datum, normal, normal.norm())
+                });
+            }
+            from = to;
+        }
+        if end.y < base { -total } else { total }
+    }
+
+    /// Into how many pieces to cut a span of an edge, so that none turns far or crosses many knots.
+    fn pieces_between(&self, at: impl Fn(f64) -> Point2<f64>) -> f64 {
+        let points = [0.0, 0.25, 0.5, 0.75, 1.0].map(at);
+        let needed = |i: usize| -> f64 {
+            let steps = points.windows(2).map(|pair| (pair[0][i].min(pair[1][i]), pair[0][i].max(pair[1][i])));
+            let cost = |(low, high): (f64, f64)| {
+                let knots = self.knots[i].iter().filter(|&&knot| low < knot && knot < high).count();
+                knots as f64 + if self.turns[i] { ((high - low) / FRAC_PI_2).min(2.0) } else { 0.0 }
+            };
+            steps.map(cost).sum()
+        };
+        needed(0).max(needed(1)) - 1e-9
+    }
+}
+
+impl Add for Moments {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0)
+    }
+}
+
+impl Neg for Moments {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self(-self.0)
+    }
+}
+
+impl Sub for Moments {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
+impl Sum for Moments {
+    fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
+        all.fold(Self::default(), Add::add)
+    }
+}

@@ -1,0 +1,116 @@
+//! Booleans, merging of faces, and blends. None checks its result: the kernel can be wrong without an error.
+
+use std::collections::HashMap;
+
+use billet_document::part::Op;
+use cxx::CxxVector;
+
+use crate::shape::RawShape;
+use crate::{Kind, Result, Shape};
+
+#[cxx::bridge(namespace = "billet")]
+mod ffi {
+    unsafe extern "C++" {
+        include!("operations.hpp");
+
+        type RawShape = crate::shape::RawShape;
+
+        fn split(operands: &RawShape, tracked: &RawShape, fuzz: f64) -> Result<UniquePtr<CxxVector<RawShape>>>;
+        fn boolean(
+            operation: u8,
+            body: &RawShape,
+            tools: &RawShape,
+            tracked: &RawShape,
+            fuzz: f64,
+        ) -> Result<UniquePtr<CxxVector<RawShape>>>;
+        fn unify(
+            shape: &RawShape,
+            tracked: &RawShape,
+            kept: &RawShape,
+            edges: bool,
+        ) -> Result<UniquePtr<CxxVector<RawShape>>>;
+        fn blend(
+            shape: &RawShape,
+            tracked: &RawShape,
+            edges: &RawShape,
+            size: f64,
+            round: bool,
+        ) -> Result<UniquePtr<CxxVector<RawShape>>>;
+        fn enclose(faces: &RawShape) -> Result<UniquePtr<RawShape>>;
+    }
+}
+
+/// The result of an operation, and what became of the shapes that the caller asked to track.
+pub struct Outcome {
+    pub shape: Shape,
+    /// For each tracked shape its pieces, or itself if it did not change. Some may not be in the result.
+    pub images: Vec<Vec<Shape>>,
+}
+
+impl Outcome {
+    fn from_list(list: &CxxVector<RawShape>) -> Self {
+        let shapes = Shape::list(list);
+        Self { images: shapes[1..].iter().map(Shape::children).collect(), shape: shapes[0].clone() }
+    }
+}
+
+/// The cross-section of a blend.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BlendKind {
+    Fillet,
+    Chamfer,
+}
+
+/// Cuts two or more operands by each other, and keeps every piece: the general fuse. Solids become cells.
+///
+/// Where operands coincide they share a piece. A face's pieces look the way that it does. Features closer than
+/// `fuzz`, or than the kernel's tolerance, count as touching.
+pub fn split(operands: &[Shape], tracked: &[Shape], fuzz: f64) -> Result<Outcome> {
+    Ok(Outcome::from_list(&*ffi::split(&Shape::compound(operands).0, &Shape::compound(tracked).0, fuzz)?))
+}
+
+/// Combines a body with the union of the tools.
+pub fn boolean(op: Op, body: &Shape, tools: &[Shape], tracked: &[Shape], fuzz: f64) -> Result<Outcome> {
+    let made = ffi::boolean(op as u8, &body.0, &Shape::compound(tools).0, &Shape::compound(tracked).0, fuzz)?;
+    Ok(Outcome::from_list(&made))
+}
+
+/// Merges neighbouring faces on one surface, but not across the edges `kept`; with `edges`, also edges on one
+/// curve. The images are those of the shape's [`Shape::faces`].
+pub fn unify(shape: &Shape, kept: &[Shape], edges: bool) -> Result<Outcome> {
+    let copy = Twin::of(shape)?;
+    let (faces, kept) = (Shape::compound(&copy.shape.faces()), copy.counterparts(kept));
+    Ok(Outcome::from_list(&*ffi::unify(&copy.shape.0, &faces.0, &kept.0, edges)?))
+}
+
+/// Blends edges and those that continue them tangentially. The images are first those of the shape's
+/// [`Shape::faces`], then for each of `sources`, an edge or a vertex, the faces that it gave rise to.
+pub fn blend(shape: &Shape, kind: BlendKind, size: f64, edges: &[Shape], sources: &[Shape]) -> Result<Outcome> {
+    let copy = Twin::of(shape)?;
+    let tracked = Shape::compound(copy.shape.faces().iter().chain(&copy.counterparts(sources).children()));
+    let made = ffi::blend(&copy.shape.0, &tracked.0, &copy.counterparts(edges).0, size, kind == BlendKind::Fillet)?;
+    Ok(Outcome::from_list(&made))
+}
+
+/// The solids that oriented faces bound, cavities included, as a compound. The faces must share their edges.
+pub fn enclose<'a>(faces: impl IntoIterator<Item = &'a Shape>) -> Result<Shape> {
+    Ok(Shape(ffi::enclose(&Shape::compound(faces).0)?))
+}
+
+/// A copy for an algorithm that changes its input.
+struct Twin {
+    shape: Shape,
+    counterpart: HashMap<Shape, Shape>,
+}
+
+impl Twin {
+    fn of(original: &Shape) -> Result<Self> {
+        let shape = original.deep_copy()?;
+        let pairs = |kind| original.subshapes(kind).into_iter().zip(shape.subshapes(kind));
+        Ok(Self { counterpart: pairs(Kind::Edge).chain(pairs(Kind::Vertex)).collect(), shape })
+    }
+
+    fn counterparts(&self, originals: &[Shape]) -> Shape {
+        Shape::compound(originals.iter().map(|original| &self.counterpart[original]))
+    }
+}

@@ -1,0 +1,1 @@
+//! Visible and hidden lines of a view.

@@ -1,0 +1,124 @@
+//! Distances, rays, and where a point lies.
+
+use std::ops::Range;
+
+use cxx::UniquePtr;
+use nalgebra::{Point2, Point3};
+
+use crate::{Line, Result, Shape};
+
+#[cxx::bridge(namespace = "billet")]
+mod ffi {
+    unsafe extern "C++" {
+        include!("query.hpp");
+
+        type RawShape = crate::shape::RawShape;
+        type RawClassifier;
+        type RawCaster;
+
+        fn nearest(a: &RawShape, b: &RawShape) -> Result<[f64; 7]>;
+        fn place_on_face(face: &RawShape, at: &[f64; 3]) -> Result<u8>;
+        fn inner_parameters(face: &RawShape, share: f64) -> Result<[f64; 2]>;
+        fn classifier(solid: &RawShape) -> Result<UniquePtr<RawClassifier>>;
+        fn classify(classifier: Pin<&mut RawClassifier>, at: &[f64; 3], tolerance: f64) -> Result<u8>;
+        fn caster(face: &RawShape) -> Result<UniquePtr<RawCaster>>;
+        fn cast(
+            caster: Pin<&mut RawCaster>,
+            from: &[f64; 3],
+            along: &[f64; 3],
+            start: f64,
+            end: f64,
+        ) -> Result<Vec<f64>>;
+    }
+}
+
+/// Where a point lies in relation to a face or a solid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Inside,
+    Outside,
+    Border,
+}
+
+impl Place {
+    fn from_state(state: u8) -> Self {
+        match state {
+            0 => Self::Inside,
+            1 => Self::Outside,
+            _ => Self::Border,
+        }
+    }
+}
+
+/// The shortest way between two shapes.
+#[derive(Clone, Copy, Debug)]
+pub struct Gap {
+    pub distance: f64,
+    pub from: Point3<f64>,
+    pub to: Point3<f64>,
+}
+
+impl Shape {
+    /// A solid counts with its inside.
+    pub fn gap_to(&self, other: &Self) -> Result<Gap> {
+        let [distance, a, b, c, d, e, f] = ffi::nearest(&self.0, &other.0)?;
+        Ok(Gap { distance, from: Point3::new(a, b, c), to: Point3::new(d, e, f) })
+    }
+
+    pub fn distance_to(&self, point: Point3<f64>) -> Result<f64> {
+        Ok(self.gap_to(&Self::vertex(point)?)?.distance)
+    }
+
+    /// A point off the face's surface is outside.
+    pub fn place_on_face(&self, point: Point3<f64>) -> Result<Place> {
+        Ok(Place::from_state(ffi::place_on_face(&self.0, &point.into())?))
+    }
+
+    /// The parameters of a few points inside a face, found as they are asked for.
+    pub fn inner_parameters(&self) -> impl Iterator<Item = Point2<f64>> {
+        // Odd shares, which miss the axes of symmetry where faces touch.
+        let shares = [0.4321, 0.6873, 0.2139, 0.8647, 0.0917];
+        shares.into_iter().filter_map(|share| ffi::inner_parameters(&self.0, share).ok()).map(Point2::from)
+    }
+}
+
+/// Tells whether points are in a solid.
+pub struct Classifier(UniquePtr<ffi::RawClassifier>);
+
+impl Classifier {
+    pub fn new(solid: &Shape) -> Result<Self> {
+        Ok(Self(ffi::classifier(&solid.0)?))
+    }
+
+    pub fn place(&mut self, point: Point3<f64>, tolerance: f64) -> Result<Place> {
+        Ok(Place::from_state(ffi::classify(self.0.pin_mut(), &point.into(), tolerance)?))
+    }
+}
+
+/// Finds where lines cross a face.
+pub struct Caster(UniquePtr<ffi::RawCaster>);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Hit {
+    /// From the line's origin.
+    pub distance: f64,
+    pub parameters: Point2<f64>,
+    pub on_border: bool,
+}
+
+impl Caster {
+    pub fn new(face: &Shape) -> Result<Self> {
+        Ok(Self(ffi::caster(&face.0)?))
+    }
+
+    pub fn hits(&mut self, line: &Line, within: Range<f64>) -> Result<Vec<Hit>> {
+        let (from, along) = (line.origin.into(), (*line.direction).into());
+        let found = ffi::cast(self.0.pin_mut(), &from, &along, within.start, within.end)?;
+        let hit = |&[distance, u, v, border]: &[f64; 4]| Hit {
+            distance,
+            parameters: Point2::new(u, v),
+            on_border: border > 0.0,
+        };
+        Ok(found.as_chunks().0.iter().map(hit).collect())
+    }
+}
