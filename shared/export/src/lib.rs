@@ -1,1 +1,3 @@
 //! Meshes, drawings, exchange files and pages.
+mod step;
+pub use self::step::*;

@@ -1,1 +1,97 @@
-//! Reads and writes STEP.
+//! Reads and writes the geometry in STEP files.
+
+pub use self::ffi::Fault;
+use crate::{Result, Shape};
+
+#[cxx::bridge(namespace = "billet")]
+mod ffi {
+    /// Something in a file that does not follow the standard.
+    #[derive(Clone, Debug)]
+    struct Fault {
+        /// The number of the entity, or 0.
+        entity: u32,
+        /// Whether a solid or its placement rests on that entity.
+        vital: bool,
+        message: String,
+    }
+
+    struct Contents {
+        solids: UniquePtr<RawShape>,
+        face_names: Vec<String>,
+        faults: Vec<Fault>,
+        open_solids: Vec<u32>,
+        unplaced_solids: usize,
+        loose_faces: usize,
+        loose_curves: usize,
+        has_unit: bool,
+        too_many_faces: bool,
+    }
+
+    extern "Rust" {
+        fn stops_reading(fault: &Fault) -> bool;
+    }
+
+    unsafe extern "C++" {
+        include!("step.hpp");
+
+        type RawShape = crate::shape::RawShape;
+
+        fn read_step(text: &str, most_faces: usize) -> Result<Contents>;
+        fn write_step(solids: &RawShape) -> Result<String>;
+    }
+}
+
+/// What a file holds, in millimetres. Its solids are not checked.
+pub struct Contents {
+    /// Each instance of each solid, in its place.
+    pub solids: Vec<Shape>,
+    /// For the faces of each solid in turn; empty where the file has none.
+    pub face_names: Vec<String>,
+    pub faults: Vec<Fault>,
+    /// The entities that should be solids, but whose faces do not close.
+    pub open_solids: Vec<u32>,
+    /// Solids that belong to no product.
+    pub unplaced_solids: usize,
+    pub loose_faces: usize,
+    pub loose_curves: usize,
+    pub has_unit: bool,
+    pub too_many_faces: bool,
+}
+
+impl Fault {
+    /// Many systems leave out labels, and the exponents of units, that the standard asks for.
+    pub fn is_harmless(&self) -> bool {
+        ["(name)", "(description)", "(dimensions)"].iter().any(|label| self.message.contains(label))
+    }
+
+    /// After such a fault, [`read`] gives no solids.
+    pub fn stops_reading(&self) -> bool {
+        self.vital && !self.is_harmless()
+    }
+}
+
+fn stops_reading(fault: &Fault) -> bool {
+    fault.stops_reading()
+}
+
+/// Gives no solids if there are more than `most_faces` faces.
+pub fn read(text: &str, most_faces: usize) -> Result<Contents> {
+    let found = ffi::read_step(text, most_faces)?;
+    Ok(Contents {
+        solids: Shape(found.solids).children(),
+        face_names: found.face_names,
+        faults: found.faults,
+        open_solids: found.open_solids,
+        unplaced_solids: found.unplaced_solids,
+        loose_faces: found.loose_faces,
+        loose_curves: found.loose_curves,
+        has_unit: found.has_unit,
+        too_many_faces: found.too_many_faces,
+    })
+}
+
+/// The entities that make up solids, numbered from 1, with no header and no product. The face at place `N` in
+/// [`Shape::faces`] has the name `@N`.
+pub fn entities(solids: &Shape) -> Result<String> {
+    Ok(ffi::write_step(&solids.deep_copy()?.0)?)
+}

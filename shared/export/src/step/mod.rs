@@ -1,0 +1,8 @@
+//! STEP files, in and out.
+
+mod read;
+mod text;
+mod write;
+
+pub use self::read::{Imported, read_step};
+pub use self::write::{Instance, Product, write_step, write_step_assembly};

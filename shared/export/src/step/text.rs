@@ -1,0 +1,71 @@
+//! From a body's bytes to the text of a whole STEP file.
+
+use std::io::Read;
+
+use billet_document::{Code, Problem, Result, decode};
+use flate2::read::MultiGzDecoder;
+
+const FIRST_WORD: &str = "ISO-10303-21";
+const LAST_WORD: &str = "END-ISO-10303-21";
+
+pub(super) fn unreadable(detail: impl Into<String>) -> Problem {
+    Problem::new(Code::Unreadable, detail)
+}
+
+/// `most_bytes` bounds what gzip may inflate to.
+pub(super) fn whole_text(body: &[u8], most_bytes: usize) -> Result<String> {
+    let inflated = body.starts_with(&[0x1F, 0x8B]).then(|| inflate(body, most_bytes)).transpose()?;
+    let bytes = inflated.as_deref().unwrap_or(body);
+    // Older systems write names in Latin-1.
+    let latin = || bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes).iter().map(|&byte| char::from(byte)).collect();
+    let text = decode(bytes).unwrap_or_else(|_| latin());
+    let start = after_comments(&text);
+    if !start.starts_with(FIRST_WORD) {
+        return Err(unreadable(format!("the body is not a STEP file: it does not begin with {FIRST_WORD}")));
+    }
+    let end = start.rfind(LAST_WORD).map(|at| start[..at].trim_end());
+    let Some(content) = end.filter(|before| before.ends_with(';') || before.ends_with("*/")) else {
+        let lines = text.lines().count();
+        return Err(unreadable(format!("the STEP file is cut short: it stops on line {lines}, before {LAST_WORD}")));
+    };
+    Ok(content.replace('\r', "") + "\n" + LAST_WORD + ";\n")
+}
+
+fn inflate(body: &[u8], most_bytes: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read = MultiGzDecoder::new(body).take(most_bytes as u64 + 1).read_to_end(&mut bytes);
+    read.map_err(|error| unreadable(format!("the gzipped body is damaged or cut short: {error}")))?;
+    if bytes.len() > most_bytes {
+        let detail = format!("the gzipped body inflates to more than the limit of {most_bytes} bytes");
+        return Err(Problem::new(Code::TooLarge, detail));
+    }
+    Ok(bytes)
+}
+
+fn after_comments(text: &str) -> &str {
+    let mut rest = text.trim_start();
+    while let Some((_, after)) = rest.strip_prefix("/*").and_then(|comment| comment.split_once("*/")) {
+        rest = after.trim_start();
+    }
+    rest
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use flate2::Compression;
+    use flate2::write::GzEncoder;
+
+    use super::*;
+
+    #[test]
+    fn gzip_may_inflate_to_the_limit_and_no_further() {
+        let text = format!("ISO-10303-21;{}END-ISO-10303-21;", " ".repeat(5000));
+        let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
+        packer.write_all(text.as_bytes()).unwrap();
+        let packed = packer.finish().unwrap();
+        assert!(whole_text(&packed, text.len()).is_ok());
+        assert_eq!(whole_text(&packed, text.len() - 1).unwrap_err().code, Code::TooLarge);
+    }
+}
