@@ -1,0 +1,277 @@
+//! The equations of each constraint.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use billet_document::constrained::Relation;
+use billet_solver::{Rank, System, Unknown};
+
+use crate::figure::{Curve, Figure};
+use crate::rule::{Item, Rule};
+
+/// No constraint has more unknowns than four points.
+const WIDEST: usize = 8;
+type Dual = billet_solver::Dual<WIDEST>;
+type Values<'a> = billet_solver::Values<'a, WIDEST>;
+type Pair = [Dual; 2];
+
+#[derive(Clone, Copy)]
+pub(crate) struct Point(pub [Unknown; 2]);
+
+#[derive(Clone, Copy)]
+struct Line(Point, Point);
+
+#[derive(Clone, Copy)]
+enum Round {
+    Arc { center: Point, start: Point },
+    Circle { center: Point, radius: Unknown },
+}
+
+impl Point {
+    fn at(self, now: &Values<'_>) -> Pair {
+        self.0.map(|coordinate| now.number(coordinate))
+    }
+}
+
+impl Line {
+    fn run(self, now: &Values<'_>) -> Pair {
+        minus(self.1.at(now), self.0.at(now))
+    }
+
+    fn length(self, now: &Values<'_>) -> Dual {
+        let [x, y] = self.run(now);
+        x.hypot(y)
+    }
+
+    /// Directions are compared as angles, which no shrinking of a line can make agree.
+    fn heading(self, now: &Values<'_>) -> Dual {
+        let [x, y] = self.run(now);
+        y.atan2(x)
+    }
+
+    fn middle(self, now: &Values<'_>) -> Pair {
+        let (a, b) = (self.0.at(now), self.1.at(now));
+        [(a[0] + b[0]) * 0.5, (a[1] + b[1]) * 0.5]
+    }
+
+    /// How far a point lies to its left.
+    fn aside(self, now: &Values<'_>, point: Pair) -> Dual {
+        let (run, offset) = (self.run(now), minus(point, self.0.at(now)));
+        (run[0] * offset[1] - run[1] * offset[0]) / self.length(now)
+    }
+}
+
+impl Round {
+    fn center(self) -> Point {
+        let (Self::Arc { center, .. } | Self::Circle { center, .. }) = self;
+        center
+    }
+
+    fn radius(self, now: &Values<'_>) -> Dual {
+        match self {
+            Self::Arc { center, start } => Line(center, start).length(now),
+            Self::Circle { radius, .. } => now.number(radius),
+        }
+    }
+}
+
+fn minus(a: Pair, b: Pair) -> Pair {
+    [a[0] - b[0], a[1] - b[1]]
+}
+
+/// A sketch's unknowns in a system, to which it adds constraints.
+pub(crate) struct Builder<'a> {
+    pub system: System,
+    pub points: Vec<Point>,
+    /// For each curve, its radius if it is a circle.
+    pub radii: Vec<Option<Unknown>>,
+    guess: &'a Figure,
+    /// The unknowns of the constraint that is being made.
+    uses: Vec<Unknown>,
+}
+
+impl<'a> Builder<'a> {
+    /// Starts with what makes each curve what it is.
+    pub fn new(guess: &'a Figure, size: f64) -> Self {
+        let mut system = System::new(size);
+        let points = guess.points.iter().map(|at| Point([system.length(at.x), system.length(at.y)])).collect();
+        let radius =
+            |curve: &Curve| if let Curve::Circle { radius, .. } = curve { Some(system.length(*radius)) } else { None };
+        let radii = guess.curves.iter().map(radius).collect();
+        let mut builder = Self { system, points, radii, guess, uses: Vec::new() };
+        for (index, curve) in guess.curves.iter().enumerate() {
+            if let Some(ends) = curve.ends() {
+                let chord = builder.between(ends);
+                builder.lengths(Rank::Guard, move |now| [chord.length(now)]);
+            }
+            if curve.center().is_some() {
+                let round = builder.round(index);
+                builder.lengths(Rank::Guard, move |now| [round.radius(now)]);
+            }
+            if let Curve::Arc { center, ends } = *curve {
+                let [from, to] = ends.map(|end| builder.between([center, end]));
+                builder.require(move |now| [from.length(now) - to.length(now)]);
+            }
+        }
+        builder
+    }
+
+    fn point(&mut self, point: usize) -> Point {
+        self.uses.extend(self.points[point].0);
+        self.points[point]
+    }
+
+    fn between(&mut self, [a, b]: [usize; 2]) -> Line {
+        Line(self.point(a), self.point(b))
+    }
+
+    fn line(&mut self, curve: usize) -> Line {
+        self.between(self.guess.curves[curve].ends().expect("a line has ends"))
+    }
+
+    fn center(&self, curve: usize) -> usize {
+        self.guess.curves[curve].center().expect("a round has a centre")
+    }
+
+    fn round(&mut self, curve: usize) -> Round {
+        let center = self.point(self.center(curve));
+        self.uses.extend(self.radii[curve]);
+        match self.radii[curve] {
+            Some(radius) => Round::Circle { center, radius },
+            None => Round::Arc { center, start: self.point(self.guess.curves[curve].points().next().unwrap_or(0)) },
+        }
+    }
+
+    fn lengths<R: IntoIterator<Item = Dual>>(
+        &mut self,
+        rank: Rank,
+        residuals: impl Fn(&Values<'_>) -> R + Send + Sync + 'static,
+    ) -> usize {
+        self.system.add(rank, &std::mem::take(&mut self.uses), move |now, rows| rows.lengths(residuals(now)))
+    }
+
+    fn require<R: IntoIterator<Item = Dual>>(
+        &mut self,
+        residuals: impl Fn(&Values<'_>) -> R + Send + Sync + 'static,
+    ) -> usize {
+        self.lengths(Rank::Required, residuals)
+    }
+
+    /// `to` is turned by `angle` from `from`, or from the x axis, give or take a `period`.
+    fn turned(&mut self, from: Option<Line>, to: Line, angle: f64, period: f64) -> usize {
+        self.system.add(Rank::Required, &std::mem::take(&mut self.uses), move |now, rows| {
+            let turn = from.map_or(to.heading(now), |from| to.heading(now) - from.heading(now));
+            rows.angles([(turn - angle).wrapped(period)]);
+        })
+    }
+
+    /// 1 if a point is guessed to the left of a line or on it, otherwise -1.
+    fn side(&self, point: usize, line: usize) -> f64 {
+        let (start, end) = (self.guess.along(line, 0.0), self.guess.along(line, 1.0));
+        if (end - start).perp(&(self.guess.points[point] - start)) < 0.0 { -1.0 } else { 1.0 }
+    }
+
+    /// Adds a rule and gives its number. `touch` is a point that a tangent's two curves are known to share.
+    pub fn add(&mut self, rule: &Rule, touch: Option<usize>) -> usize {
+        use Item::{Line as L, Point as P, Round as R};
+        let value = rule.length().unwrap_or_default();
+        match (rule.relation, &rule.items[..]) {
+            (Relation::Fixed, &[item]) => self.fix(item),
+            (Relation::Tangent, &[first, R(second)]) => self.tangent(first, second, touch),
+            (Relation::Concentric, &[first, R(second)]) => {
+                let first = if let R(curve) = first { self.center(curve) } else { first.number() };
+                let gap = self.between([first, self.center(second)]);
+                self.require(move |now| gap.run(now))
+            }
+            (relation, &[P(a), P(b)]) => {
+                let gap = self.between([a, b]);
+                match relation {
+                    Relation::Horizontal => self.require(move |now| [gap.run(now)[1]]),
+                    Relation::Vertical => self.require(move |now| [gap.run(now)[0]]),
+                    _ if value == 0.0 => self.require(move |now| gap.run(now)),
+                    _ => self.require(move |now| [gap.length(now) - value]),
+                }
+            }
+            (relation, &[P(point), L(line)]) => {
+                let (offset, point, line) = (value * self.side(point, line), self.point(point), self.line(line));
+                match relation {
+                    Relation::Midpoint => self.require(move |now| minus(point.at(now), line.middle(now))),
+                    _ => self.require(move |now| [line.aside(now, point.at(now)) - offset]),
+                }
+            }
+            (_, &[P(point), R(round)]) => {
+                let (point, round) = (self.point(point), self.round(round));
+                self.require(move |now| [Line(round.center(), point).length(now) - round.radius(now)])
+            }
+            (_, &[P(a), P(b), L(mirror)]) => {
+                let (gap, mirror) = (self.between([a, b]), self.line(mirror));
+                self.require(move |now| {
+                    let (across, along) = (gap.run(now), mirror.run(now));
+                    let slant = (across[0] * along[0] + across[1] * along[1]) / mirror.length(now);
+                    [mirror.aside(now, gap.middle(now)), slant]
+                })
+            }
+            (relation, &[L(line)]) => match (relation, self.line(line)) {
+                (Relation::Horizontal, line) => self.turned(None, line, 0.0, PI),
+                (Relation::Vertical, line) => self.turned(None, line, FRAC_PI_2, PI),
+                (_, line) => self.require(move |now| [line.length(now) - value]),
+            },
+            (relation, &[L(a), L(b)]) => match (relation, self.line(a), self.line(b)) {
+                (Relation::Parallel, a, b) => self.turned(Some(a), b, 0.0, PI),
+                (Relation::Perpendicular, a, b) => self.turned(Some(a), b, FRAC_PI_2, PI),
+                (Relation::Angle { value }, a, b) => self.turned(Some(a), b, (*value % 360.0).to_radians(), TAU),
+                (_, a, b) => self.require(move |now| [a.length(now) - b.length(now)]),
+            },
+            (_, &[R(round)]) => {
+                let round = self.round(round);
+                self.require(move |now| [round.radius(now) - value])
+            }
+            (_, &[R(a), R(b)]) => {
+                let (a, b) = (self.round(a), self.round(b));
+                self.require(move |now| [a.radius(now) - b.radius(now)])
+            }
+            _ => unreachable!("a rule's items are checked when it is read"),
+        }
+    }
+
+    fn fix(&mut self, item: Item) -> usize {
+        match item {
+            Item::Point(point) => _ = self.point(point),
+            Item::Line(curve) | Item::Round(curve) => {
+                self.guess.curves[curve].points().for_each(|point| _ = self.point(point));
+                self.uses.extend(self.radii[curve]);
+            }
+        }
+        let held: Vec<(Unknown, f64)> = self.uses.iter().map(|&u| (u, self.system.guess().number(u))).collect();
+        self.require(move |now| held.iter().map(|&(unknown, guess)| now.number(unknown) - guess).collect::<Vec<_>>())
+    }
+
+    /// Where the curves share a point, a distance would have a double root there, so directions are compared.
+    fn tangent(&mut self, first: Item, second: usize, touch: Option<usize>) -> usize {
+        let center = self.center(second);
+        match (first, touch) {
+            (Item::Line(line), Some(touch)) => {
+                let (line, spoke) = (self.line(line), self.between([center, touch]));
+                self.turned(Some(line), spoke, FRAC_PI_2, PI)
+            }
+            (Item::Line(line), None) => {
+                let (side, line, round) = (self.side(center, line), self.line(line), self.round(second));
+                self.require(move |now| [line.aside(now, round.center().at(now)) * side - round.radius(now)])
+            }
+            (_, Some(touch)) => {
+                let spokes = [self.center(first.number()), center].map(|center| self.between([center, touch]));
+                self.turned(Some(spokes[0]), spokes[1], 0.0, PI)
+            }
+            (_, None) => {
+                let [a, b] = [first.number(), second].map(|curve| self.guess.round(curve).expect("both are round"));
+                let signs = match (a.center - b.center).norm() {
+                    apart if apart >= a.radius.max(b.radius) => [1.0, 1.0],
+                    _ if a.radius >= b.radius => [1.0, -1.0],
+                    _ => [-1.0, 1.0],
+                };
+                let (a, b) = (self.round(first.number()), self.round(second));
+                let apart = Line(a.center(), b.center());
+                self.require(move |now| [apart.length(now) - a.radius(now) * signs[0] - b.radius(now) * signs[1]])
+            }
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! From a drawing to its solution.
+
+use std::collections::HashMap;
+
+use billet_document::constrained::{Drawing, Relation};
+use billet_document::{Result, Units};
+use billet_solver::{Search, Verdict, span};
+use nalgebra::{Point2, Vector1, Vector2};
+use petgraph::unionfind::UnionFind;
+
+use crate::equations::Builder;
+use crate::figure::{Curve, Figure};
+use crate::rule::Rule;
+
+/// A solved sketch.
+pub struct Solved<'a> {
+    pub(crate) drawing: Drawing<'a>,
+    pub(crate) figure: Figure,
+    pub(crate) rules: Vec<Rule>,
+    /// For each constraint, with the others named by their place in the drawing.
+    pub(crate) verdicts: Vec<Verdict>,
+    pub(crate) free: usize,
+    /// For each point, the directions in which it can still move.
+    pub(crate) motions: Vec<Vec<Vector2<f64>>>,
+    /// For each curve, whether it is a circle whose radius can still change.
+    pub(crate) free_radii: Vec<bool>,
+}
+
+/// Solves all constraints that can hold together. The rest are set aside, which is no error here.
+///
+/// # Errors
+/// If an id is unknown or repeated, or a constraint has the wrong kind of items. Pointers start at the sketch.
+pub fn solve(drawing: Drawing<'_>) -> Result<Solved<'_>> {
+    let (guess, names) = Figure::read(drawing)?;
+    let read = |(index, constraint)| {
+        Rule::read(constraint, &guess, &names).map_err(|problem| problem.at(format!("/constraints/{index}")))
+    };
+    let rules: Vec<Rule> = drawing.constraints.iter().enumerate().map(read).collect::<Result<_>>()?;
+    let _stage = tracing::info_span!(target: "billet::stage", "solver").entered();
+    let mut trusted = vec![true; rules.len()];
+    loop {
+        let touches = touches(&guess, &rules, &trusted);
+        let solved = solve_with(drawing, &guess, &rules, &touches);
+        for (trust, verdict) in trusted.iter_mut().zip(&solved.verdicts) {
+            *trust &= !matches!(verdict, Verdict::Conflicting(_));
+        }
+        // A tangent must not rest on a contact that was set aside.
+        if self::touches(&guess, &rules, &trusted) == touches {
+            return Ok(solved);
+        }
+    }
+}
+
+fn solve_with<'a>(drawing: Drawing<'a>, guess: &Figure, rules: &[Rule], touches: &[Option<usize>]) -> Solved<'a> {
+    let mut builder = Builder::new(guess, size(guess, rules));
+    let numbers: Vec<usize> = rules.iter().zip(touches).map(|(rule, &touch)| builder.add(rule, touch)).collect();
+    let selection = builder.system.select(Search::Nearby);
+    let (state, freedom) = (&selection.state, &selection.freedom);
+
+    let coordinates = builder.points.iter().flat_map(|point| point.0).chain(builder.radii.iter().copied().flatten());
+    let largest = coordinates.map(|unknown| state.number(unknown).abs()).fold(0.0, f64::max);
+    // Without the last digits' noise, a horizontal line is exactly horizontal for the kernel.
+    let tidy = |unknown| Units::rounded_beside(state.number(unknown), largest * 1e-4);
+    let mut figure = guess.clone();
+    figure.points = builder.points.iter().map(|point| Point2::from(point.0.map(tidy))).collect();
+    for (curve, unknown) in figure.curves.iter_mut().zip(&builder.radii) {
+        if let (Curve::Circle { radius, .. }, Some(unknown)) = (curve, unknown) {
+            *radius = tidy(*unknown);
+        }
+    }
+
+    let verdict = |&number: &usize| match &selection.verdicts[number] {
+        Verdict::Conflicting(others) => {
+            Verdict::Conflicting(others.iter().filter_map(|other| numbers.binary_search(other).ok()).collect())
+        }
+        verdict => verdict.clone(),
+    };
+    let rates = |unknown| freedom.rates(unknown).iter().map(|rate| rate.velocity.x);
+    let motions =
+        builder.points.iter().map(|p| span(rates(p.0[0]).zip(rates(p.0[1])).map(|(x, y)| Vector2::new(x, y))));
+    let changes = |radius| !span(rates(radius).map(Vector1::new)).is_empty();
+    Solved {
+        drawing,
+        figure,
+        rules: rules.to_vec(),
+        verdicts: numbers.iter().map(verdict).collect(),
+        free: freedom.count,
+        motions: motions.collect(),
+        free_radii: builder.radii.iter().map(|radius| radius.is_some_and(changes)).collect(),
+    }
+}
+
+/// The largest dimension, unless it is far from the guess's: a wild value must not loosen the tolerance of the rest.
+fn size(guess: &Figure, rules: &[Rule]) -> f64 {
+    let dimension = rules.iter().filter_map(Rule::length).filter(|&length| length > 0.0).reduce(f64::max);
+    match guess.extent() {
+        0.0 => dimension.unwrap_or(1.0),
+        extent => dimension.map_or(extent, |dimension| dimension.clamp(extent / 1000.0, extent)),
+    }
+}
+
+/// For each tangent, a point that its curves are known to share.
+fn touches(guess: &Figure, rules: &[Rule], trusted: &[bool]) -> Vec<Option<usize>> {
+    let trusted = || rules.iter().zip(trusted).filter(|(_, trusted)| **trusted).map(|(rule, _)| rule);
+    let mut together = UnionFind::new(guess.points.len());
+    trusted().filter_map(Rule::joins).for_each(|[a, b]| _ = together.union(a, b));
+    let mut on: Vec<Vec<usize>> = guess.curves.iter().map(|c| c.ends().into_iter().flatten().collect()).collect();
+    trusted().filter_map(Rule::places).for_each(|(point, curve)| on[curve].push(point));
+    let touch = |rule: &Rule| {
+        let [first, second] = [0, 1].map(|index| &on[rule.items[index].number()]);
+        let of_second: HashMap<usize, usize> = second.iter().map(|&point| (together.find(point), point)).collect();
+        first.iter().find_map(|&point| of_second.get(&together.find(point)).copied())
+    };
+    rules.iter().map(|rule| if rule.relation == Relation::Tangent { touch(rule) } else { None }).collect()
+}

@@ -1,0 +1,126 @@
+//! Which constraints cannot hold, and which earlier ones they contradict.
+
+use std::collections::VecDeque;
+
+use crate::{Equations, Search, State, System};
+
+/// Up to this many constraints, other sets are tried in the hope of a smaller one.
+const FEW: usize = 48;
+
+/// Constraints that cannot all hold, though they can without any one of them.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Conflict {
+    /// In rising order.
+    pub constraints: Vec<usize>,
+    /// About how far they are from holding, in sizes of the system or in radians.
+    pub miss: f64,
+}
+
+/// Takes constraints in order for as long as they can hold together.
+pub(crate) struct Admission<'a> {
+    system: &'a System,
+    pub search: Search,
+    pub taken: Vec<usize>,
+    /// A state at which those taken hold.
+    pub state: State,
+}
+
+impl<'a> Admission<'a> {
+    pub fn new(system: &'a System, start: &State, search: Search) -> Self {
+        Self { system, search, taken: Vec::new(), state: start.clone() }
+    }
+
+    /// Takes all of `candidates` or none. A single one gets the full search, since its refusal is final.
+    pub fn take(&mut self, candidates: &[usize]) -> bool {
+        let all = [&self.taken, candidates].concat();
+        let equations = Equations::new(self.system, &all);
+        let solved = match candidates {
+            [_] => (equations.solve(&self.state, self.search))
+                .or_else(|| equations.solve(&self.system.guess, Search::Downhill)),
+            _ => equations.solve(&self.state, Search::Branch),
+        };
+        solved.map(|state| (self.taken, self.state) = (all, state)).is_some()
+    }
+
+    /// Takes `candidates` up to the first that cannot hold, found by halving, and gives its position.
+    pub fn take_until_conflict(&mut self, candidates: &[usize]) -> Option<usize> {
+        if candidates.is_empty() || self.take(candidates) {
+            return None;
+        }
+        let (front, back) = candidates.split_at(candidates.len() / 2);
+        if front.is_empty() {
+            return Some(0);
+        }
+        self.take_until_conflict(front).or_else(|| Some(front.len() + self.take_until_conflict(back)?))
+    }
+
+    /// The constraints taken so far that `refused` contradicts.
+    pub fn explain(&self, refused: usize) -> Vec<usize> {
+        let suspects = self.by_distance(refused);
+        let mut best = self.needed(&[refused], &suspects, true);
+        // One other constraint is the least that can be found this way.
+        for spared in if suspects.len() <= FEW && best.len() > 1 { best.clone() } else { Vec::new() } {
+            let others: Vec<usize> = suspects.iter().copied().filter(|&suspect| suspect != spared).collect();
+            if best.contains(&spared) && !self.can_hold(&[&others[..], &[refused]].concat()) {
+                best = std::cmp::min_by_key(best, self.needed(&[refused], &others, false), Vec::len);
+            }
+        }
+        best.sort_unstable();
+        best
+    }
+
+    fn can_hold(&self, constraints: &[usize]) -> bool {
+        Equations::new(self.system, constraints).solve(&self.state, self.search).is_some()
+    }
+
+    /// QuickXplain: those of `suspects` that `given` needs to fail, the earliest preferred. With all, it does fail.
+    fn needed(&self, given: &[usize], suspects: &[usize], given_is_new: bool) -> Vec<usize> {
+        if given_is_new && !self.can_hold(given) {
+            return Vec::new();
+        }
+        if suspects.len() <= 1 {
+            return suspects.to_vec();
+        }
+        let (near, far) = suspects.split_at(suspects.len() / 2);
+        let of_far = self.needed(&[given, near].concat(), far, true);
+        let of_near = self.needed(&[given, &of_far].concat(), near, !of_far.is_empty());
+        [of_near, of_far].concat()
+    }
+
+    /// The constraints taken: first those that share most unknowns with `origin`, then their neighbours, and so on.
+    fn by_distance(&self, origin: usize) -> Vec<usize> {
+        let mut users = vec![Vec::new(); self.system.slots.len()];
+        for &constraint in &self.taken {
+            self.system.movable(constraint).for_each(|place| users[place].push(constraint));
+        }
+        let mut distance = vec![usize::MAX; users.len()];
+        let mut queue: VecDeque<(usize, usize)> = self.system.movable(origin).map(|place| (place, 0)).collect();
+        while let Some((place, steps)) = queue.pop_front() {
+            if distance[place] == usize::MAX {
+                distance[place] = steps;
+                queue.extend(users[place].iter().flat_map(|&c| self.system.movable(c)).map(|next| (next, steps + 1)));
+            }
+        }
+        let mut sorted = self.taken.clone();
+        sorted.sort_by_cached_key(|&constraint| self.system.movable(constraint).map(|place| distance[place]).max());
+        sorted
+    }
+}
+
+impl System {
+    /// Takes `chosen` in order, so that each has a good start. For use when [`Equations::solve`] has failed.
+    ///
+    /// # Errors
+    /// The conflict of the first constraint that cannot hold with those before it.
+    pub fn solve_in_turn(&self, chosen: &[usize], start: &State, search: Search) -> Result<State, Conflict> {
+        let mut admission = Admission::new(self, start, search);
+        let Some(position) = admission.take_until_conflict(chosen) else { return Ok(admission.state) };
+        let mut constraints = admission.explain(chosen[position]);
+        constraints.push(chosen[position]);
+        constraints.sort_unstable();
+        let equations = Equations::new(self, &constraints);
+        let closest = equations.linearize(&equations.descend(&admission.state));
+        Err(Conflict { constraints, miss: closest.residuals.iter().fold(0.0, |miss, row| miss.max(row.abs())) })
+    }
+}

@@ -1,0 +1,83 @@
+//! Among all solutions, the one nearest the guess.
+
+use std::sync::Arc;
+
+use crate::system::{Constraint, Sink};
+use crate::{Equations, Rank, Search, State, System};
+
+const STEPS: usize = 80;
+/// The share of a guarded length that must be left.
+const SHRUNK: f64 = 0.2;
+const ROUNDS: usize = 8;
+
+/// Slides a solution of `chosen` along its freedoms towards the guess.
+///
+/// The nearest solution can be one in which a line has shrunk to a point. Such a line keeps its length instead.
+pub(crate) fn nearest(system: &System, chosen: &[usize], solution: State) -> State {
+    let (mut system, mut chosen) = (system.clone(), chosen.to_vec());
+    let length = |system: &System, guard, state: &State| system.residuals(guard, state)[0];
+    let floor = |guard| SHRUNK * length(&system, guard, &solution).min(length(&system, guard, &system.guess));
+    let floors: Vec<(usize, f64)> = system.ranked(Rank::Guard).into_iter().map(|guard| (guard, floor(guard))).collect();
+    for _ in 0..ROUNDS {
+        let shrunk = |state: &State| -> Vec<usize> {
+            floors.iter().filter(|&&(guard, floor)| length(&system, guard, state) < floor).map(|pair| pair.0).collect()
+        };
+        let slid = Equations::new(&system, &chosen).slide(solution.clone(), |state| shrunk(state).is_empty());
+        let guards = shrunk(&slid);
+        if guards.is_empty() {
+            return slid;
+        }
+        for guard in guards {
+            let (kept, measure) = (length(&system, guard, &solution), system.constraints[guard].clone());
+            let function = Arc::new(move |system: &System, places: &[usize], state: &State, sink: &mut Sink| {
+                (measure.function)(system, places, state, sink);
+                *sink.residuals.last_mut().expect("a guard has a row") -= kept;
+            });
+            chosen.push(system.constraints.len());
+            system.constraints.push(Constraint { rank: Rank::Required, uses: measure.uses, function });
+        }
+    }
+    solution
+}
+
+impl Equations<'_> {
+    /// Projected gradient descent with Barzilai-Borwein steps. It stops at the first state that is not `fit`.
+    fn slide(&self, mut state: State, fit: impl Fn(&State) -> bool) -> State {
+        let mut last: Option<(Vec<f64>, f64)> = None;
+        for _ in 0..STEPS {
+            let (basis, home) = (self.basis(&state, false), self.step_home(&state));
+            let distance = dot(&home, &home);
+            let pull = basis.factor.null_part(home);
+            let strength = dot(&pull, &pull).sqrt();
+            if basis.free == 0 || strength <= 1e-13 * (1.0 + distance.sqrt()) || !fit(&state) {
+                break;
+            }
+            let wanted = last.as_ref().map_or(1.0, |(before, share)| {
+                let eased = 1.0 - dot(before, &pull) / dot(before, before);
+                if eased > 0.0 { (share / eased).min(1e4) } else { 2.0 * share }
+            });
+            let first = wanted.min(0.5 / self.turn(&pull));
+            let nearer = (0..8).map(|tries| first / f64::from(1 << (2 * tries))).find_map(|share| {
+                let next = self.solve(&self.stepped(&state, &pull, share), Search::Branch)?;
+                let home = self.step_home(&next);
+                (dot(&home, &home) <= distance * (1.0 + 1e-13)).then_some((next, share))
+            });
+            let Some((next, share)) = nearer else { break };
+            (state, last) = (next, Some((pull, share)));
+        }
+        state
+    }
+
+    fn step_home(&self, state: &State) -> Vec<f64> {
+        let mut step = vec![0.0; self.layout.width()];
+        for (place, (slot, columns)) in self.system.slots.iter().zip(&self.layout.columns).enumerate() {
+            let home = slot.step_home(&state.0[place], &self.system.guess.0[place]);
+            step[columns.clone()].copy_from_slice(&home[..slot.width]);
+        }
+        step
+    }
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}

@@ -1,0 +1,135 @@
+//! From a start to a state at which all equations hold.
+
+use crate::equations::{HOLDS, Linear};
+use crate::{Equations, Noise, State};
+
+/// Residuals this small, for coordinates up to 1, are the noise of the arithmetic.
+const EXACT: f64 = 4e-15;
+/// Under this damping, the noise in redundant rows would push the state along its freedoms.
+const LEAST_DAMPING: f64 = 3e-8;
+const STEPS: usize = 200;
+/// A careful step turns no body by more radians than this, and changes no row's slopes by a greater share.
+const STRIDE: f64 = 0.5;
+/// A state that has grown this many times is on its way to a solution at infinity.
+const RUNAWAY: f64 = 1e6;
+
+/// How far to look for a solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Search {
+    /// Only along the path that leaves the start and crosses no singular position: the start's branch.
+    Branch,
+    /// Then straight downhill.
+    Downhill,
+    /// Then from starts close by, since the start itself may be singular.
+    Nearby,
+    /// Then from starts anywhere.
+    Anywhere,
+}
+
+/// Tells when a run has stopped getting anywhere.
+struct Progress {
+    /// A step that removes less than this share of the residual is slow.
+    slow: f64,
+    last_gain: f64,
+    strikes: usize,
+}
+
+impl Progress {
+    fn new(slow: f64) -> Self {
+        Self { slow, last_gain: 0.0, strikes: 0 }
+    }
+
+    fn stalled(&mut self, gain: f64) -> bool {
+        // Slow steps that speed up are on their way out of a flat place.
+        if gain < self.slow && gain < 1.1 * self.last_gain {
+            self.strikes += 1;
+        } else if gain > 5.0 * self.slow {
+            self.strikes = 0;
+        }
+        self.last_gain = gain;
+        self.strikes >= 6 || gain < 1e-11
+    }
+}
+
+impl Equations<'_> {
+    /// A state at which all hold, reached from `start` by the shortest steps.
+    pub fn solve(&self, start: &State, search: Search) -> Option<State> {
+        let from = |start: &State| {
+            let kept = |state: State| self.hold(&state).then_some(state);
+            kept(self.follow(start)).or_else(|| (search > Search::Branch).then(|| kept(self.descend(start)))?)
+        };
+        let spreads: &[f64] = match search {
+            Search::Branch | Search::Downhill => &[],
+            Search::Nearby => &[0.003, 0.05],
+            Search::Anywhere => &[0.003, 0.05, 0.5, 1.0, 2.0, 2.0, 2.0, 2.0, 2.0, 2.0],
+        };
+        // Blind starts rarely help a large problem, and each costs much.
+        let tries = (2000 / self.layout.width().max(1)).max(1);
+        let mut noise = Noise::new(1);
+        let mut shaken = spreads.iter().take(tries).map(|&by| self.stepped(start, &self.random_step(&mut noise), by));
+        from(start).or_else(|| shaken.find_map(|start| from(&start)))
+    }
+
+    /// Newton's method in steps so short that the equations are nearly linear over each. All residuals then shrink
+    /// in proportion, as if each dimension were changed slowly from what the start has to what is wanted.
+    fn follow(&self, start: &State) -> State {
+        let (mut state, mut linear) = (start.clone(), self.linearize(start));
+        let (mut progress, mut caution, mut longest) = (Progress::new(0.01), 0.1, f64::INFINITY);
+        let reach = self.reach(start);
+        for _ in 0..STEPS {
+            let worst = linear.worst();
+            if worst <= EXACT * reach || !worst.is_finite() || self.reach(&state) > RUNAWAY * reach {
+                break;
+            }
+            let step = self.step(&linear, (caution * worst.min(0.1)).max(LEAST_DAMPING));
+            let length = step.iter().fold(0.0, |length: f64, entry| length.max(entry.abs()));
+            let first = (STRIDE / self.turn(&step)).min(longest / length).min(1.0);
+            let shares = (0..if worst <= HOLDS { 1 } else { 24 }).map(|halvings| first / f64::from(1 << halvings));
+            let mut tries = shares.map(|share| (share, self.attempt(&state, &linear, &step, share)));
+            let least_gain = if worst <= HOLDS { 0.3 } else { 0.0 };
+            let found = tries.find(|(_, (_, next, gain))| *gain > least_gain && self.bend(&linear, next) <= STRIDE);
+            let Some((share, (next_state, next, gain))) = found else { break };
+            (state, linear) = (next_state, next);
+            longest = if share < 1.0 { 4.0 * share * length } else { f64::INFINITY };
+            caution = if share < 1.0 { (caution * 5.0).min(0.1) } else { caution / 5.0 };
+            if progress.stalled(gain) {
+                break;
+            }
+        }
+        state
+    }
+
+    /// Levenberg-Marquardt: to the least sum of squares nearby, whatever lies between.
+    pub(crate) fn descend(&self, start: &State) -> State {
+        let (mut state, mut linear) = (start.clone(), self.linearize(start));
+        let (mut progress, mut damping, reach) = (Progress::new(0.002), 0.1, self.reach(start));
+        for _ in 0..STEPS {
+            let worst = linear.worst();
+            if worst <= HOLDS {
+                return self.follow(&state);
+            }
+            if !worst.is_finite() || damping > 1e3 || self.reach(&state) > RUNAWAY * reach {
+                break;
+            }
+            let step = self.step(&linear, damping);
+            let (next_state, next, gain) = self.attempt(&state, &linear, &step, (1.0 / self.turn(&step)).min(1.0));
+            if gain > 0.0 {
+                (state, linear, damping) = (next_state, next, (damping / 2.5).max(LEAST_DAMPING));
+                if progress.stalled(gain) {
+                    break;
+                }
+            } else {
+                damping *= 4.0;
+            }
+        }
+        state
+    }
+
+    /// The state after a share of a step, its equations, and the share of the residual that is gone.
+    fn attempt(&self, state: &State, linear: &Linear, step: &[f64], share: f64) -> (State, Linear, f64) {
+        let state = self.stepped(state, step, share);
+        let next = self.linearize(&state);
+        let gain = 1.0 - next.norm(&linear.weights) / linear.norm(&linear.weights);
+        (state, next, gain)
+    }
+}

@@ -1,0 +1,143 @@
+//! Selective solving: every constraint comes out used, redundant or conflicting.
+
+use rayon::prelude::*;
+
+use crate::conflict::Admission;
+use crate::equations::HOLDS;
+use crate::layout::Arrival;
+use crate::nearest::nearest;
+use crate::{Equations, Freedom, Rank, Rate, SAMPLES, Search, State, System};
+
+/// The conflicts of one piece that get an explanation. Each takes many solves.
+const EXPLAINED: usize = 50;
+/// How far to step aside from a position that may be singular.
+const ASIDE: f64 = 0.02;
+
+/// What became of a constraint.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// It holds, and takes away a freedom.
+    Used,
+    /// It holds, but follows from earlier ones.
+    Redundant,
+    /// It is set aside. For a required constraint, these are the earlier ones that it contradicts.
+    Conflicting(Vec<usize>),
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Selection {
+    /// The solution nearest the guess.
+    pub state: State,
+    /// By the numbers that [`System::add`] gave.
+    pub verdicts: Vec<Verdict>,
+    pub freedom: Freedom,
+}
+
+impl System {
+    /// Solves all that can hold together, by rank and then by order. Independent pieces are solved in parallel.
+    pub fn select(&self, search: Search) -> Selection {
+        let pieces = self.pieces();
+        let solved: Vec<Selection> = pieces.par_iter().map(|piece| piece.system.select_piece(search)).collect();
+        let freedom = Freedom { count: 0, rates: vec![[Rate::default(); SAMPLES]; self.slots.len()] };
+        let verdicts = vec![Verdict::Used; self.constraints.len()];
+        let mut whole = Selection { state: self.guess.clone(), verdicts, freedom };
+        for (piece, part) in pieces.iter().zip(solved) {
+            whole.freedom.count += part.freedom.count;
+            for (local, &place) in piece.unknowns.iter().enumerate() {
+                whole.state.0[place] = part.state.0[local];
+                whole.freedom.rates[place] = part.freedom.rates[local];
+            }
+            for (&index, mut verdict) in piece.constraints.iter().zip(part.verdicts) {
+                if let Verdict::Conflicting(others) = &mut verdict {
+                    others.iter_mut().for_each(|other| *other = piece.constraints[*other]);
+                }
+                whole.verdicts[index] = verdict;
+            }
+        }
+        whole
+    }
+
+    fn select_piece(&self, search: Search) -> Selection {
+        let (required, defaults) = (self.ranked(Rank::Required), self.ranked(Rank::Default));
+        let mut verdicts = vec![Verdict::Used; self.constraints.len()];
+        let mut taken = [&required[..], &defaults].concat();
+        // A default must give way sooner than push the solution to another branch.
+        let at_once = if defaults.is_empty() { Search::Nearby } else { Search::Branch };
+        let state = Equations::new(self, &taken).solve(&self.guess, at_once).unwrap_or_else(|| {
+            let admission = self.admit(&required, &defaults, search, &mut verdicts);
+            taken = admission.taken;
+            // What is set aside leaves no trace in the solution.
+            Equations::new(self, &taken).solve(&self.guess, Search::Branch).unwrap_or(admission.state)
+        });
+        let state = nearest(self, &taken, state);
+        let (needed, freedom) = self.judge(&taken, &state);
+        taken.iter().filter(|&&index| !needed[index]).for_each(|&index| verdicts[index] = Verdict::Redundant);
+        Selection { state, verdicts, freedom }
+    }
+
+    fn admit(&self, required: &[usize], defaults: &[usize], search: Search, verdicts: &mut [Verdict]) -> Admission<'_> {
+        let mut admission = Admission::new(self, &self.guess, search);
+        let (mut rest, mut conflicts) = (required, 0);
+        while let Some(position) = admission.take_until_conflict(rest) {
+            conflicts += 1;
+            let others = if conflicts <= EXPLAINED { admission.explain(rest[position]) } else { Vec::new() };
+            verdicts[rest[position]] = Verdict::Conflicting(others);
+            rest = &rest[position + 1..];
+        }
+        if defaults.is_empty() {
+            return admission;
+        }
+        admission.search = search.min(Search::Nearby);
+        // Many defaults are decided by the required constraints. One factorisation finds them all.
+        let generic = Equations::new(self, &admission.taken).wander(&admission.state, ASIDE);
+        let all = Equations::arranged(self, &[&admission.taken, defaults].concat(), Arrival::Any);
+        let open = all.needed(&all.basis(generic.as_ref().unwrap_or(&admission.state), true).independent);
+        let open: Vec<usize> = defaults.iter().copied().filter(|&index| open[index]).collect();
+        let mut rest = &open[..];
+        while let Some(position) = admission.take_until_conflict(rest) {
+            rest = &rest[position + 1..];
+        }
+        defaults.iter().for_each(|&index| verdicts[index] = Verdict::Conflicting(Vec::new()));
+        for &index in defaults {
+            if admission.taken.contains(&index) {
+                verdicts[index] = Verdict::Used;
+            } else if self.residuals(index, &admission.state).iter().all(|row| row.abs() <= HOLDS) {
+                verdicts[index] = Verdict::Redundant;
+            }
+        }
+        admission
+    }
+
+    /// Which constraints say something that those before them do not, and what they all leave free.
+    fn judge(&self, taken: &[usize], state: &State) -> (Vec<bool>, Freedom) {
+        let sorted = Equations::new(self, taken);
+        let basis = sorted.basis(state, false);
+        if basis.independent.iter().all(|&independent| independent) {
+            return (sorted.needed(&basis.independent), sorted.sample(state, &basis));
+        }
+        let ordered = Equations::arranged(self, taken, Arrival::Any);
+        let basis = ordered.basis(state, true);
+        // At a singular position, such as a flat triangle, a needed row looks dependent. It shows itself by
+        // failing when only the others are kept.
+        let mut others = Equations::arranged(self, taken, Arrival::Any);
+        others.ignored = basis.independent.iter().map(|independent| !independent).collect();
+        let aside = ordered.nudged(state, &basis, ASIDE).and_then(|start| others.solve(&start, Search::Branch));
+        match aside.filter(|aside| !ordered.hold(aside)) {
+            Some(aside) => {
+                let basis = ordered.basis(&aside, true);
+                (ordered.needed(&basis.independent), ordered.sample(&aside, &basis))
+            }
+            None => (ordered.needed(&basis.independent), ordered.sample(state, &basis)),
+        }
+    }
+}
+
+impl Equations<'_> {
+    /// For each constraint of the system, whether it has an independent row.
+    fn needed(&self, independent: &[bool]) -> Vec<bool> {
+        let mut needed = vec![false; self.system.constraints.len()];
+        self.rows().for_each(|(member, row)| needed[member.constraint] |= independent[row]);
+        needed
+    }
+}
