@@ -1,3 +1,21 @@
-//! Meshes, drawings, exchange files and pages.
+//! Meshes, drawings, exchange files and pages, from kernel shapes and names.
+//!
+//! Lengths are millimetres. Users' text is escaped for each format, and equal input gives equal bytes.
+
+mod glb;
+mod mesh;
+mod page;
+mod scene;
 mod step;
-pub use self::step::*;
+mod stl;
+mod text;
+mod weld;
+
+pub use billet_kernel::mesh::FaceMesh;
+
+pub use self::mesh::Mesh;
+pub use self::page::{Markup, Page, Row, Table};
+pub use self::scene::{Animation, Color, Frame, Marker, Node, Scene};
+pub use self::step::{Imported, Instance, Product, read_step, write_step, write_step_assembly};
+pub use self::text::{Cell, escape_xml, write_csv};
+pub use self::weld::Welded;

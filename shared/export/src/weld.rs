@@ -1,0 +1,106 @@
+//! Triangles that share their points, as a reader of STL sees them.
+
+use std::collections::{BTreeMap, HashMap};
+
+use nalgebra::Point3;
+
+/// No triangle has the same point twice.
+#[derive(Clone, Debug, Default)]
+pub struct Welded {
+    pub points: Vec<Point3<f64>>,
+    pub triangles: Vec<[u32; 3]>,
+}
+
+/// A triangle's use of an edge: the triangle, and the corner at which the edge starts.
+type Use = (usize, usize);
+
+pub(crate) fn bits(point: &Point3<f64>) -> [u64; 3] {
+    // Adding zero makes -0 and 0 one.
+    [0, 1, 2].map(|axis| (point[axis] + 0.0).to_bits())
+}
+
+impl Welded {
+    pub(crate) fn new(triangles: impl Iterator<Item = [Point3<f64>; 3]>) -> Self {
+        let (mut welded, mut known) = (Self::default(), HashMap::new());
+        for corners in triangles {
+            let [a, b, c] = corners.map(|point| {
+                *known.entry(bits(&point)).or_insert_with(|| {
+                    welded.points.push(point);
+                    welded.points.len() as u32 - 1
+                })
+            });
+            if a != b && b != c && c != a {
+                welded.triangles.push([a, b, c]);
+            }
+        }
+        welded
+    }
+
+    /// For each edge, its uses from the lower point to the higher, and those the other way.
+    fn uses(&self) -> BTreeMap<(u32, u32), [Vec<Use>; 2]> {
+        let mut uses: BTreeMap<_, [Vec<Use>; 2]> = BTreeMap::new();
+        for (index, triangle) in self.triangles.iter().enumerate() {
+            for corner in 0..3 {
+                let (from, to) = (triangle[corner], triangle[(corner + 1) % 3]);
+                uses.entry((from.min(to), from.max(to))).or_default()[usize::from(from > to)].push((index, corner));
+            }
+        }
+        uses
+    }
+
+    /// The edges that are not used equally often in both directions.
+    pub fn open_edges(&self) -> usize {
+        let mut balance: HashMap<(u32, u32), i32> = HashMap::with_capacity(self.triangles.len() * 3 / 2);
+        for &[a, b, c] in &self.triangles {
+            for (from, to) in [(a, b), (b, c), (c, a)] {
+                *balance.entry((from.min(to), from.max(to))).or_default() += if from < to { 1 } else { -1 };
+            }
+        }
+        balance.values().filter(|&&excess| excess != 0).count()
+    }
+
+    /// Where material meets itself along an edge, four triangles share it, which slicers take for a fault. This
+    /// gives each further pair a point of its own on that edge, so that the shape stays as it is.
+    pub(crate) fn part_shared_edges(&mut self, round: impl Fn(Point3<f64>) -> Point3<f64>) {
+        let mut splits: BTreeMap<usize, Vec<(u32, u32, u32)>> = BTreeMap::new();
+        for ((low, high), [along, mut against]) in self.uses() {
+            for (count, &first) in along.iter().enumerate().skip(1) {
+                let nearest = (0..against.len())
+                    .min_by(|&a, &b| self.wedge(first, against[a]).total_cmp(&self.wedge(first, against[b])));
+                let Some(second) = nearest.map(|nearest| against.remove(nearest)) else { break };
+                // An odd share, so that the points on crossing edges do not meet.
+                let share = (count as f64 + 0.0137) / along.len() as f64;
+                let middle = self.points.len() as u32;
+                self.points.push(round(self.points[low as usize].lerp(&self.points[high as usize], share)));
+                splits.entry(first.0).or_default().push((low, high, middle));
+                splits.entry(second.0).or_default().push((high, low, middle));
+            }
+        }
+        for (triangle, splits) in splits {
+            let mut pieces = vec![triangle];
+            for (from, to, middle) in splits {
+                let has_edge = |&(piece, corner): &Use| {
+                    (self.triangles[piece][corner], self.triangles[piece][(corner + 1) % 3]) == (from, to)
+                };
+                let mut corners = pieces.iter().flat_map(|&piece| [(piece, 0), (piece, 1), (piece, 2)]);
+                let Some((piece, corner)) = corners.find(has_edge) else { continue };
+                let apex = self.triangles[piece][(corner + 2) % 3];
+                self.triangles[piece] = [from, middle, apex];
+                pieces.push(self.triangles.len());
+                self.triangles.push([middle, to, apex]);
+            }
+        }
+    }
+
+    /// The angle from one triangle to another about their edge, through the first one's material.
+    fn wedge(&self, first: Use, second: Use) -> f64 {
+        let point =
+            |(triangle, corner): Use, step: usize| self.points[self.triangles[triangle][(corner + step) % 3] as usize];
+        let (start, along) = (point(first, 0), (point(first, 1) - point(first, 0)).normalize());
+        let inward = (point(first, 2) - start).cross(&along);
+        let other = point(second, 2) - start;
+        let angle = other.dot(&inward).atan2(other.dot(&along.cross(&inward)));
+        // A triangle that lies on the first belongs to a solid that touches it.
+        if angle > 1e-6 { angle } else { angle + std::f64::consts::TAU }
+    }
+}
