@@ -14,7 +14,7 @@ If it is installed elsewhere, set OCCT_ROOT to the folder that holds include/ope
 /// One header from each package.
 const HEADERS: [&str; 4] = ["Standard_Version.hxx", "TopoDS.hxx", "BOPAlgo_Builder.hxx", "STEPControl_Reader.hxx"];
 
-const MODELLING: [&str; 15] = [
+const MODELLING: [&str; 14] = [
     "TKernel",
     "TKMath",
     "TKG2d",
@@ -29,7 +29,6 @@ const MODELLING: [&str; 15] = [
     "TKFillet",
     "TKShHealing",
     "TKMesh",
-    "TKHLR",
 ];
 
 fn main() {

@@ -15,24 +15,28 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub use billet_document::{Code, Key, Problem, Result, Store, limits};
 
+use billet_model::Cache;
+
 pub use self::job::{Answer, Job, Media};
 pub(crate) use self::request::Request;
 pub use self::route::{Format, Route, Switch, Values};
 pub use self::routes::{route, routes};
 
 /// Runs jobs, and keeps the shapes that make the next edit of a part quick.
-pub struct Engine {}
+pub struct Engine {
+    cache: Cache,
+}
 
 impl Engine {
     /// `cache_bytes` bounds the shapes that it keeps.
-    pub fn new(_cache_bytes: u64) -> Self {
-        Self {}
+    pub fn new(cache_bytes: u64) -> Self {
+        Self { cache: Cache::new(cache_bytes) }
     }
 
     /// `store` shares intermediate models with other processes. A job that is not `cached` touches no cache.
     pub fn run(&self, job: &Job, store: Option<&dyn Store>) -> Result<Answer> {
         let route = job.check()?;
-        let request = Request::new(job, route, store.filter(|_| job.cached));
+        let request = Request::new(job, route, &self.cache, store);
         catch_unwind(AssertUnwindSafe(|| (route.run)(&request))).unwrap_or_else(|panic| {
             let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             Err(Problem::new(Code::KernelCrash, format!("internal fault: {}", message.unwrap_or("no message"))))

@@ -2,21 +2,40 @@
 
 use std::str::FromStr;
 
-use billet_document::{Result, Store};
+use billet_document::{Part, Result, Store};
+use billet_model::{Builder, Cache, Model};
 use serde_json::Value;
 
-use crate::{Format, Job, Route};
+use crate::{Format, Job, Media, Route};
 
 pub(crate) struct Request<'a> {
     pub job: &'a Job,
     route: &'static Route,
     /// `None` if the job may use no cache.
     pub store: Option<&'a dyn Store>,
+    /// If the job may use no cache, this has one that lasts for the request.
+    pub builder: Builder<'a>,
 }
 
 impl<'a> Request<'a> {
-    pub fn new(job: &'a Job, route: &'static Route, store: Option<&'a dyn Store>) -> Self {
-        Self { job, route, store }
+    pub fn new(job: &'a Job, route: &'static Route, cache: &Cache, store: Option<&'a dyn Store>) -> Self {
+        let builder = if job.cached { Builder::new(cache.clone(), store) } else { Builder::default() };
+        Self { job, route, store: store.filter(|_| job.cached), builder }
+    }
+
+    pub fn part(&self) -> Result<Part> {
+        Part::read(&self.json()?)
+    }
+
+    /// The body's model, and its document unless it is a STEP file.
+    pub fn model(&self) -> Result<(Model, Option<Part>)> {
+        if self.job.media == Media::Json {
+            let part = self.part()?;
+            return Ok((self.builder.build(&part)?, Some(part)));
+        }
+        let file = billet_export::read_step(&self.job.body)?;
+        let named = file.shape.faces().into_iter().zip(file.face_names).filter_map(|(face, name)| Some((face, name?)));
+        Ok((Model::imported(&file.shape, &named.collect(), file.warnings)?, None))
     }
 
     pub fn json(&self) -> Result<Value> {

@@ -43,8 +43,8 @@ Owned make_plane(const Xyz &origin, const Xyz &normal, const Xyz &x_axis) {
   return own(face);
 }
 
-Owned make_sphere(const Xyz &center, const Xyz &pole, double radius) {
-  return own(BRepPrimAPI_MakeSphere(gp_Ax2(point(center), direction(pole)), radius).Shape());
+Owned make_sphere(const Xyz &center, const Xyz &pole, const Xyz &seam, double radius) {
+  return own(BRepPrimAPI_MakeSphere(gp_Ax2(point(center), direction(pole), direction(seam)), radius).Shape());
 }
 
 static List swept(BRepPrimAPI_MakeSweep &sweep, const RawShape &face) {

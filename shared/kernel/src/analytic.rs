@@ -7,7 +7,7 @@ const SAME_LENGTH: f64 = 1e-6;
 /// Likewise in radians.
 const SAME_ANGLE: f64 = 1e-8;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub struct Line {
     pub origin: Point3<f64>,
     pub direction: Unit<Vector3<f64>>,

@@ -17,7 +17,8 @@ mod ffi {
         fn make_arc(from: &RawShape, through: &[f64; 3], to: &RawShape) -> Result<UniquePtr<RawShape>>;
         fn make_circle(center: &[f64; 3], normal: &[f64; 3], x: &[f64; 3], radius: f64) -> Result<UniquePtr<RawShape>>;
         fn make_plane(origin: &[f64; 3], normal: &[f64; 3], x_axis: &[f64; 3]) -> Result<UniquePtr<RawShape>>;
-        fn make_sphere(center: &[f64; 3], pole: &[f64; 3], radius: f64) -> Result<UniquePtr<RawShape>>;
+        fn make_sphere(center: &[f64; 3], pole: &[f64; 3], seam: &[f64; 3], radius: f64)
+        -> Result<UniquePtr<RawShape>>;
         fn make_prism(face: &RawShape, along: &[f64; 3]) -> Result<UniquePtr<CxxVector<RawShape>>>;
         fn make_revolution(
             face: &RawShape,
@@ -73,7 +74,12 @@ impl Shape {
 
     /// About the line's origin, with its poles on the line.
     pub fn sphere(axis: &Line, radius: f64) -> Result<Self> {
-        Ok(Self(ffi::make_sphere(&axis.origin.into(), &(*axis.direction).into(), radius)?))
+        Self::sphere_with_seam(&Plane::facing(axis.origin, axis.direction), radius)
+    }
+
+    /// About the plane's origin, with its poles on the normal and its seam towards the x axis.
+    pub fn sphere_with_seam(plane: &Plane, radius: f64) -> Result<Self> {
+        Ok(Self(ffi::make_sphere(&plane.origin.into(), &(*plane.normal).into(), &(*plane.x_axis).into(), radius)?))
     }
 
     /// Sweeps a face along a vector.

@@ -2,7 +2,8 @@
 
 use nalgebra::{Point2, Point3, Vector2, Vector3};
 
-use crate::{Bounds, Curve, Place, Result, Shape, Surface};
+use crate::quadrature::pieces;
+use crate::{Bounds, Curve, Path, Place, Result, Shape, Surface};
 
 impl Shape {
     /// The smallest box along the axes that holds it.
@@ -17,7 +18,7 @@ impl Shape {
     pub fn reach(&self, direction: &Vector3<f64>) -> Result<f64> {
         let edges = self.edges().into_iter().filter(|edge| !edge.is_degenerate());
         let tips = self.edges().into_iter().filter(Self::is_degenerate).flat_map(|edge| edge.vertices());
-        let mut reaches = (edges.map(|edge| edge_reach(&edge, direction)))
+        let mut reaches = (edges.map(|edge| Ok(edge.path()?.summit(direction)?.coords.dot(direction))))
             .chain(tips.map(|tip| Ok(tip.position()?.coords.dot(direction))))
             .chain(self.faces().into_iter().map(|face| bulge_reach(&face, direction)));
         reaches.try_fold(f64::NEG_INFINITY, |best, reach| Ok(best.max(reach?)))
@@ -43,25 +44,28 @@ pub fn tight_bounds<'a>(shapes: impl IntoIterator<Item = (&'a Shape, Bounds)>) -
     Ok(found)
 }
 
-fn edge_reach(edge: &Shape, direction: &Vector3<f64>) -> Result<f64> {
-    let path = edge.path()?;
-    let height = |t: f64| path.at(t).0.coords.dot(direction);
-    let rises = |t: f64| path.at(t).1.dot(direction) > 0.0;
-    let steps = if matches!(path.curve()?, Curve::Line(_)) { 1.0 } else { 12.0 };
-    let mut best = height(path.breaks[0]);
-    for (mut low, mut high) in
-        path.breaks.windows(2).flat_map(|span| crate::quadrature::pieces(span[0], span[1], steps))
-    {
-        best = best.max(height(high));
-        if rises(low) && !rises(high) {
-            for _ in 0..28 {
-                let middle = (low + high) / 2.0;
-                *(if rises(middle) { &mut low } else { &mut high }) = middle;
+impl Path {
+    /// The edge's point with the greatest value of `direction · point`.
+    pub fn summit(&self, direction: &Vector3<f64>) -> Result<Point3<f64>> {
+        let rises = |t: f64| self.at(t).1.dot(direction) > 0.0;
+        let steps = if matches!(self.curve()?, Curve::Line(_)) { 1.0 } else { 12.0 };
+        let mut best = self.at(self.breaks[0]).0;
+        let mut offer = |t: f64| {
+            let point = self.at(t).0;
+            best = if (point - best).dot(direction) > 0.0 { point } else { best };
+        };
+        for (mut low, mut high) in self.breaks.windows(2).flat_map(|span| pieces(span[0], span[1], steps)) {
+            offer(high);
+            if rises(low) && !rises(high) {
+                for _ in 0..48 {
+                    let middle = (low + high) / 2.0;
+                    *(if rises(middle) { &mut low } else { &mut high }) = middle;
+                }
+                offer(low);
             }
-            best = best.max(height(low));
         }
+        Ok(best)
     }
-    Ok(best)
 }
 
 /// The reach of a face away from its edges. Surfaces made of straight lines have none.

@@ -11,7 +11,6 @@ mod geometry;
 pub mod mesh;
 mod moments;
 mod operations;
-pub mod projection;
 mod quadrature;
 mod query;
 mod shape;

@@ -55,7 +55,7 @@ impl Outcome {
 }
 
 /// The cross-section of a blend.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub enum BlendKind {
     Fillet,
     Chamfer,

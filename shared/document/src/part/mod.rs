@@ -15,6 +15,9 @@ pub use self::feature::*;
 pub use self::placement::*;
 pub use self::sketch::*;
 pub use self::validate::loop_pointer;
+use crate::lod::LodOptions;
+use crate::machining::MachiningOptions;
+use crate::quality::QualityOptions;
 use crate::{Number, Problem, Result, Scope, Units, read_in};
 
 /// A feature tree, and the options of the routes that take one.
@@ -33,6 +36,12 @@ pub struct Part {
     pub material: Option<Material>,
     /// They apply in order.
     pub features: Vec<Feature>,
+    /// For the route `machining`.
+    pub machining: Option<MachiningOptions>,
+    /// For the routes `check` and `heal`.
+    pub quality: Option<QualityOptions>,
+    /// For the route `lod`.
+    pub lod: Option<LodOptions>,
     /// Free-form. It is not read.
     pub metadata: Option<Value>,
 }

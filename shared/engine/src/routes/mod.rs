@@ -1,17 +1,27 @@
 //! The table of routes.
 
-mod sketch;
-
 mod assembly;
-
 mod concept;
-
+mod evaluate;
 mod export;
+mod healing;
+mod lod;
+mod machining;
+mod sketch;
 
 use crate::Route;
 
 /// In the order that help lists them.
-const METHODS: &[&[Route]] = &[sketch::ROUTES, assembly::ROUTES, concept::ROUTES, export::ROUTES];
+const METHODS: &[&[Route]] = &[
+    evaluate::ROUTES,
+    export::ROUTES,
+    machining::ROUTES,
+    healing::ROUTES,
+    lod::ROUTES,
+    sketch::ROUTES,
+    assembly::ROUTES,
+    concept::ROUTES,
+];
 
 pub fn routes() -> impl Iterator<Item = &'static Route> {
     METHODS.iter().copied().flatten()

@@ -1,0 +1,5 @@
+//! The healing routes.
+
+use crate::Route;
+
+pub(super) const ROUTES: &[Route] = &[];

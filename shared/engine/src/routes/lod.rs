@@ -1,0 +1,5 @@
+//! The lod routes.
+
+use crate::Route;
+
+pub(super) const ROUTES: &[Route] = &[];

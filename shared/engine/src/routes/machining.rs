@@ -1,0 +1,5 @@
+//! The machining routes.
+
+use crate::Route;
+
+pub(super) const ROUTES: &[Route] = &[];

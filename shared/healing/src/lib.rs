@@ -1,0 +1,1 @@
+//! Finds defects, and heals them in the history.

@@ -1,1 +1,0 @@
-//! Visible and hidden lines of a view.

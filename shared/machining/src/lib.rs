@@ -1,0 +1,1 @@
+//! Machining features from a design.

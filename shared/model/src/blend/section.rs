@@ -1,0 +1,110 @@
+//! The cross-section of a blend along a straight or circular edge.
+
+use billet_document::part::Plane;
+use billet_kernel::{BlendKind, Curve, Surface};
+use nalgebra::{Matrix2, Point2, Point3, Unit, Vector2, Vector3};
+
+use super::Crease;
+use crate::{Outline, Region, Side};
+
+/// The corner that a blend removes or fills. The edge is at the plane's origin and runs along its normal.
+pub(super) struct Section {
+    pub plane: Plane,
+    /// Where the blend leaves the left face and the right one.
+    pub contacts: [Point2<f64>; 2],
+    /// A fillet's centre.
+    pub center: Option<Point2<f64>>,
+    flanks: [Flank; 2],
+}
+
+/// A face as the section cuts it: a line or a circle through the origin.
+#[derive(Clone, Copy)]
+struct Flank {
+    way: Vector2<f64>,
+    /// Its normal at the origin, towards the other flank.
+    inward: Vector2<f64>,
+    center: Option<Point2<f64>>,
+}
+
+impl Flank {
+    /// How far inward of the flank a point lies, and the way in which that grows.
+    fn offset(&self, point: Point2<f64>) -> (f64, Vector2<f64>) {
+        let Some(center) = self.center else { return (point.coords.dot(&self.inward), self.inward) };
+        let (sign, out) = (-center.coords.dot(&self.inward).signum(), point - center);
+        (sign * (out.norm() - center.coords.norm()), sign * out.normalize())
+    }
+
+    fn side(&self, contact: Point2<f64>, role: &str) -> Option<Side> {
+        let halfway = contact / 2.0;
+        let (distance, way) = self.offset(halfway);
+        Side::arc(Point2::origin(), halfway - way * distance, contact, role)
+    }
+}
+
+impl Section {
+    /// None where the section changes along the edge, or no ball of that size touches both faces.
+    pub fn new(crease: &Crease, curve: &Curve, surfaces: [Surface; 2], kind: BlendKind, size: f64) -> Option<Self> {
+        let ways = crease.ways();
+        let plane = Plane { origin: crease.point, normal: crease.tangent, x_axis: Unit::new_normalize(ways[0]) };
+        let flat = |way: Vector3<f64>| plane.project(crease.point + way).coords;
+        let flank = |i: usize| {
+            let center = center_in_section(&surfaces[i], curve, crease.point)?.map(|center| plane.project(center));
+            Some(Flank { way: flat(ways[i]), inward: flat(-*crease.normals[i] * crease.turn().signum()), center })
+        };
+        let flanks = [flank(0)?, flank(1)?];
+        if kind == BlendKind::Chamfer {
+            let contacts = flanks.map(|flank| Point2::from(flank.way * size));
+            return flanks.iter().all(|flank| flank.center.is_none()).then_some(Self {
+                plane,
+                contacts,
+                center: None,
+                flanks,
+            });
+        }
+        let mut center = Point2::origin();
+        for _ in 0..60 {
+            let [(a, da), (b, db)] = flanks.map(|flank| flank.offset(center));
+            center +=
+                Matrix2::from_rows(&[da.transpose(), db.transpose()]).try_inverse()? * Vector2::new(size - a, size - b);
+        }
+        let contacts = flanks.map(|flank| center - flank.offset(center).1 * size);
+        let touches = flanks.iter().all(|flank| (flank.offset(center).0 - size).abs() < 1e-9 * size.max(1.0));
+        touches.then_some(Self { plane, contacts, center: Some(center), flanks })
+    }
+
+    /// The blend's own side has the given role.
+    pub fn region(&self, role: &str) -> Option<Region> {
+        let [left, right] = self.contacts;
+        let across = match self.center {
+            Some(center) => {
+                let middle = (self.flanks[0].offset(center).1 + self.flanks[1].offset(center).1).try_normalize(1e-9)?;
+                Side::arc(left, center - middle * (left - center).norm(), right, role)?
+            }
+            None => Side::line(left, right, role),
+        };
+        let end = format!("{role}.end");
+        let sides = vec![self.flanks[0].side(left, &end)?, across, self.flanks[1].side(right, &end)?.reversed()];
+        Some(Region { outer: Outline::new(sides), holes: Vec::new(), caps: [end.clone(), end] })
+    }
+}
+
+/// If a surface has one section all along the edge: the centre of that circle, or none for a line.
+fn center_in_section(surface: &Surface, curve: &Curve, at: Point3<f64>) -> Option<Option<Point3<f64>>> {
+    match (*curve, *surface) {
+        (Curve::Line(_), Surface::Plane { .. }) => Some(None),
+        (Curve::Line(line), Surface::Cylinder { axis, .. }) => {
+            axis.is_parallel_to(&line.direction).then(|| Some(at - axis.offset_to(at)))
+        }
+        (Curve::Circle { axis, .. }, Surface::Plane { normal, .. }) => axis.is_parallel_to(&normal).then_some(None),
+        (Curve::Circle { axis, .. }, Surface::Cylinder { axis: own, .. } | Surface::Cone { axis: own, .. }) => {
+            axis.coincides_with(&own).then_some(None)
+        }
+        (Curve::Circle { axis, .. }, Surface::Sphere { center, .. }) => {
+            (axis.offset_to(center).norm() < 1e-6).then_some(Some(center))
+        }
+        (Curve::Circle { axis, .. }, Surface::Torus { axis: own, major_radius, .. }) => {
+            axis.coincides_with(&own).then(|| Some(own.origin + own.offset_to(at).normalize() * major_radius))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,68 @@
+//! The volume between two bodies that are nearly the same, such as a part before and after a blend.
+
+use std::collections::{HashMap, HashSet};
+
+use billet_document::part::Op;
+use billet_kernel::{Error, Result, Shape, enclose, split};
+
+use super::{Body, Face};
+
+impl Body {
+    /// The solids that must be cut from this body, and those that must be added, to make the other.
+    ///
+    /// A Boolean of near twins can come out empty, so the volume is first enclosed by the faces that differ.
+    pub fn changes_to(&self, after: &Self) -> Result<Vec<(Op, Shape)>> {
+        let due = after.volume() - self.volume();
+        let checked = |changes: Vec<(Op, Shape)>| {
+            let (mut net, mut gross) = (0.0, 0.0);
+            for (op, solid) in &changes {
+                let volume = solid.volume()?;
+                net += if *op == Op::Add { volume } else { -volume };
+                gross += volume;
+            }
+            let sound = changes.iter().all(|(_, solid)| solid.is_valid());
+            let adds_up = (net - due).abs() <= 1e-4 * gross + 10.0 * self.volume_noise();
+            if sound && adds_up { Ok(changes) } else { Err(Error::new("the volume between two states was not found")) }
+        };
+        let by_faces = |fuzz| self.enclosed_changes(after, fuzz).and_then(checked);
+        by_faces(0.0).or_else(|_| by_faces(1e-4)).or_else(|_| {
+            let solids = |op, a: &Self, b| {
+                Ok(a.combined(Op::Cut, b)?.shape()?.solids().into_iter().map(move |solid| (op, solid)))
+            };
+            let (cut, added): (Result<_>, Result<_>) = (solids(Op::Cut, self, after), solids(Op::Add, after, self));
+            checked(cut?.chain(added?).collect())
+        })
+    }
+
+    fn enclosed_changes(&self, after: &Self, fuzz: f64) -> Result<Vec<(Op, Shape)>> {
+        let (old, new) = (self.faces_not_in(after), after.faces_not_in(self));
+        let tracked: Vec<Shape> = old.iter().chain(&new).cloned().collect();
+        let mut images = split(&[Shape::compound(&old), Shape::compound(&new)], &tracked, fuzz)?.images;
+        let (new, old) = (images.split_off(old.len()).concat(), images.concat());
+        let (in_old, in_new): (HashSet<&Shape>, HashSet<&Shape>) = (old.iter().collect(), new.iter().collect());
+        // Oriented to look out of what is cut, and into what is added.
+        let gone = old.iter().filter(|piece| !in_new.contains(piece)).cloned();
+        let walls: Vec<Shape> =
+            gone.chain(new.iter().filter(|piece| !in_old.contains(piece)).map(Shape::reversed)).collect();
+        let sense: HashMap<&Shape, i8> = walls.iter().map(|wall| (wall, wall.sense())).collect();
+        let both_sides: Vec<Shape> = walls.iter().flat_map(|wall| [wall.clone(), wall.reversed()]).collect();
+        let mut changes = Vec::new();
+        for cell in enclose(&both_sides)?.solids() {
+            let outward: HashSet<bool> = cell.faces().iter().map(|face| sense[face] == face.sense()).collect();
+            if outward.len() == 1 && cell.volume()? > 0.0 {
+                changes.push((if outward.contains(&true) { Op::Cut } else { Op::Add }, cell));
+            }
+        }
+        Ok(changes)
+    }
+
+    fn faces_not_in(&self, other: &Self) -> Vec<Shape> {
+        let twins = |a: &Face, b: &Face| {
+            (a.moments.area() - b.moments.area()).abs() <= 1e-10 * a.moments.area()
+                && a.surface.name() == b.surface.name()
+                && (self.datum + a.moments.area_centroid() - (other.datum + b.moments.area_centroid())).norm() < 1e-8
+        };
+        let own = self.faces.iter().filter(|face| !other.faces.iter().any(|twin| twins(face, twin)));
+        own.map(|face| face.shape().clone()).collect()
+    }
+}

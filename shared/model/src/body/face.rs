@@ -1,0 +1,105 @@
+//! A face with what is known about it, so that an untouched face costs nothing again.
+
+use std::sync::{Arc, OnceLock};
+
+use billet_kernel::{Bounds, Kind, Moments, Result, Shape, Surface};
+use nalgebra::Point3;
+
+use crate::Origin;
+
+/// One face of a [`crate::Body`].
+pub struct Face {
+    pub surface: Surface,
+    /// Loose.
+    pub bounds: Bounds,
+    /// About the body's datum.
+    pub moments: Moments,
+    pub origins: Vec<Arc<Origin>>,
+    /// The face with its holes filled, if it is flat; otherwise the face.
+    frame: Shape,
+    holes: Vec<Arc<Hole>>,
+    whole: OnceLock<Shape>,
+}
+
+/// An inner loop of a flat face.
+pub(super) struct Hole {
+    pub wire: Shape,
+    pub bounds: Bounds,
+    pub moments: Moments,
+}
+
+impl Face {
+    pub(super) fn new(shape: Shape, datum: Point3<f64>) -> Result<Self> {
+        let surface = shape.surface()?;
+        let (mut frame, mut holes, mut moments) = (shape.clone(), Vec::new(), Moments::default());
+        if let Surface::Plane { normal, .. } = surface {
+            let mut others = Vec::new();
+            for wire in shape.children() {
+                let own = Moments::of_flat_loop(&wire, &normal, datum)?;
+                moments = moments + own;
+                if wire.kind() == Kind::Wire && own.area() < 0.0 {
+                    holes.push(Arc::new(Hole { bounds: wire.loose_bounds()?, wire, moments: own }));
+                } else {
+                    others.push(wire);
+                }
+            }
+            if !holes.is_empty() {
+                frame = shape.with_children(&others)?;
+            }
+        } else {
+            moments = shape.moments(datum)?;
+        }
+        Ok(Self {
+            surface,
+            bounds: frame.loose_bounds()?,
+            moments,
+            origins: Vec::new(),
+            frame,
+            holes,
+            whole: shape.into(),
+        })
+    }
+
+    /// Takes those of the origins that lay here. A piece of a merged face is thereby rid of most of the others.
+    #[must_use]
+    pub(super) fn descending_from(self, origins: &[Arc<Origin>]) -> Self {
+        let mut near: Vec<_> = origins.iter().filter(|origin| origin.bounds.meets(&self.bounds)).cloned().collect();
+        if near.is_empty() {
+            near = origins.to_vec();
+        }
+        near.sort_by(|a, b| a.seniority().cmp(&b.seniority()));
+        near.dedup_by(|a, b| a.label == b.label);
+        Self { origins: near, ..self }
+    }
+
+    pub fn shape(&self) -> &Shape {
+        self.whole.get_or_init(|| self.with_holes(self.holes.iter()))
+    }
+
+    /// The face without the holes that miss all of `places`, and those holes.
+    pub(super) fn around(&self, places: &[Bounds]) -> (Shape, Vec<Arc<Hole>>) {
+        let (near, far): (Vec<_>, Vec<_>) =
+            self.holes.iter().partition(|hole| places.iter().any(|b| b.meets(&hole.bounds)));
+        let shape = if far.is_empty() { self.shape().clone() } else { self.with_holes(near.into_iter()) };
+        (shape, far.into_iter().cloned().collect())
+    }
+
+    fn with_holes<'a>(&self, holes: impl ExactSizeIterator<Item = &'a Arc<Hole>>) -> Shape {
+        if holes.len() == 0 {
+            return self.frame.clone();
+        }
+        let wires: Vec<Shape> = self.frame.children().into_iter().chain(holes.map(|hole| hole.wire.clone())).collect();
+        self.frame.with_children(&wires).expect("a face holds its own wires")
+    }
+
+    pub(super) fn add_hole(&mut self, hole: Arc<Hole>) {
+        self.moments = self.moments + hole.moments;
+        self.holes.push(hole);
+        self.whole = OnceLock::new();
+    }
+
+    /// About how much memory it takes beside the loops that it shares with its forerunner.
+    pub(super) fn bytes(&self) -> u64 {
+        2000 + 900 * self.frame.edges().len() as u64 + 80 * self.holes.len() as u64
+    }
+}

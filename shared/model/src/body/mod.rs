@@ -1,0 +1,204 @@
+//! A solid as a set of faces. A change makes a new body that shares the faces that it did not touch.
+
+mod difference;
+mod face;
+mod merge;
+mod plain;
+mod probe;
+mod splice;
+mod stored;
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use billet_kernel::{Bounds, Error, Kind, Moments, Result, Shape};
+use nalgebra::{Point3, Vector3};
+use petgraph::unionfind::UnionFind;
+
+pub use self::face::Face;
+pub(crate) use self::splice::Operand;
+pub(crate) use self::stored::StoredBody;
+use crate::Origin;
+use crate::origin::Maker;
+
+/// Closed faces that bound any number of solids. Neighbours on one surface need not be merged.
+#[derive(Clone)]
+pub struct Body {
+    faces: Vec<Arc<Face>>,
+    datum: Point3<f64>,
+    /// The solids, where the faces came from them.
+    solids: Option<Shape>,
+}
+
+/// A face's use of an edge.
+pub(crate) struct Use {
+    pub face: usize,
+    pub edge: Shape,
+}
+
+impl Body {
+    /// Moments are taken about the datum, so it should lie near the part.
+    pub fn empty(datum: Point3<f64>) -> Self {
+        Self { faces: Vec::new(), datum, solids: None }
+    }
+
+    /// The solids of a shape, with faces that are only numbered.
+    pub fn of_solids(shape: &Shape) -> Result<Self> {
+        let (solids, mut count) = (Shape::compound(&shape.solids()), 0);
+        let datum = solids.vertices().first().map_or(Ok(Point3::origin()), Shape::position)?;
+        Self::labelled(solids, datum, |_, bounds| {
+            count += 1;
+            Ok(vec![Maker::default().origin(&format!("face{count}"), bounds, [Vector3::z(), Vector3::x()])])
+        })
+    }
+
+    pub(crate) fn labelled(
+        solids: Shape,
+        datum: Point3<f64>,
+        mut origins: impl FnMut(&Shape, Bounds) -> Result<Vec<Arc<Origin>>>,
+    ) -> Result<Self> {
+        let mut faces = Vec::new();
+        for shape in solids.solids().iter().flat_map(Shape::faces).filter(|face| face.sense() != 0) {
+            let face = Face::new(shape, datum)?;
+            let origins = origins(face.shape(), face.bounds)?;
+            faces.push(Arc::new(face.descending_from(&origins)));
+        }
+        Ok(Self { faces, datum, solids: Some(solids) })
+    }
+
+    /// The result of an operation on some faces, each of which hands its origins on to its images.
+    pub(crate) fn derived<'a>(
+        solids: Shape,
+        datum: Point3<f64>,
+        images: impl Iterator<Item = (&'a Arc<Face>, &'a Vec<Shape>)>,
+        mut newcomer: impl FnMut(&Shape, Bounds) -> Result<Arc<Origin>>,
+    ) -> Result<Self> {
+        let mut inherited: HashMap<&Shape, Vec<Arc<Origin>>> = HashMap::new();
+        for (face, pieces) in images {
+            for piece in pieces {
+                inherited.entry(piece).or_default().extend(face.origins.iter().cloned());
+            }
+        }
+        Self::labelled(solids, datum, |face, bounds| match inherited.get(face) {
+            Some(origins) => Ok(origins.clone()),
+            None => Ok(vec![newcomer(face, bounds)?]),
+        })
+    }
+
+    pub fn faces(&self) -> &[Arc<Face>] {
+        &self.faces
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.faces.is_empty()
+    }
+
+    pub fn datum(&self) -> Point3<f64> {
+        self.datum
+    }
+
+    /// About the datum.
+    pub fn moments(&self) -> Moments {
+        self.faces.iter().map(|face| face.moments).sum()
+    }
+
+    pub fn volume(&self) -> f64 {
+        self.faces.iter().map(|face| face.moments.volume()).sum()
+    }
+
+    pub fn loose_bounds(&self) -> Bounds {
+        self.faces.iter().map(|face| face.bounds).collect()
+    }
+
+    pub fn tight_bounds(&self) -> Result<Bounds> {
+        billet_kernel::tight_bounds(self.faces.iter().map(|face| (face.shape(), face.bounds)))
+    }
+
+    /// Volumes closer than this cannot be told apart: the faces' area times the gap that the kernel allows.
+    pub(crate) fn volume_noise(&self) -> f64 {
+        let reach = self.loose_bounds().distance_to(self.datum) + self.loose_bounds().diagonal();
+        if self.is_empty() { 0.0 } else { self.moments().area() * (1e-7 + 1e-12 * reach) }
+    }
+
+    /// Refuses faces that leave a gap, whatever their structure claims.
+    pub(crate) fn check_closed(&self) -> Result<()> {
+        let moments = self.moments();
+        let gap = moments.opening().norm();
+        if gap > 1e-5 * moments.area() || moments.volume() < 0.0 {
+            return Err(Error::new(format!("the result's faces do not close: {gap:.3e} mm² is open")));
+        }
+        Ok(())
+    }
+
+    /// The uses of each edge that bounds a face, in a fixed order.
+    pub(crate) fn edge_uses(&self) -> Vec<Vec<Use>> {
+        let (mut index, mut uses) = (HashMap::new(), Vec::<Vec<Use>>::new());
+        for (face, record) in self.faces.iter().enumerate() {
+            for edge in record.shape().edge_uses().into_iter().filter(|edge| edge.sense() != 0 && !edge.is_degenerate())
+            {
+                let i = *index.entry(edge.clone()).or_insert(uses.len());
+                uses.resize_with(uses.len().max(i + 1), Vec::new);
+                uses[i].push(Use { face, edge });
+            }
+        }
+        uses
+    }
+
+    /// The faces of each shell. None where more than two faces meet at an edge, which takes geometry to sort out.
+    fn shells(&self) -> Option<Vec<Vec<&Face>>> {
+        let mut joined = UnionFind::new(self.faces.len());
+        for uses in self.edge_uses() {
+            let [a, b] = &uses[..] else { return None };
+            joined.union(a.face, b.face);
+        }
+        let (mut index, mut shells) = (HashMap::new(), Vec::<Vec<&Face>>::new());
+        for (face, root) in self.faces.iter().zip(joined.into_labeling()) {
+            let i = *index.entry(root).or_insert(shells.len());
+            shells.resize_with(shells.len().max(i + 1), Vec::new);
+            shells[i].push(face);
+        }
+        Some(shells)
+    }
+
+    pub fn solid_count(&self) -> Result<usize> {
+        match self.solids.is_none().then(|| self.shells()).flatten() {
+            Some(shells) => Ok(shells.iter().filter(|shell| is_outer(shell)).count()),
+            None => Ok(self.shape()?.solids().len()),
+        }
+    }
+
+    /// A solid, or a compound of them, whose faces are those of [`Body::faces`].
+    pub fn shape(&self) -> Result<Shape> {
+        let solids = match (&self.solids, self.solids.is_none().then(|| self.shells()).flatten()) {
+            (Some(solids), _) => solids.solids(),
+            (_, Some(shells)) if shells.iter().all(|shell| is_outer(shell)) => {
+                let solid = |faces: &Vec<&Face>| {
+                    Shape::container(
+                        Kind::Solid,
+                        [&Shape::container(Kind::Shell, faces.iter().map(|face| face.shape()))?],
+                    )
+                };
+                shells.iter().map(solid).collect::<Result<_>>()?
+            }
+            _ => {
+                let solids = billet_kernel::enclose(self.faces.iter().map(|face| face.shape()))?;
+                if solids.faces().len() != self.faces.len() {
+                    return Err(Error::new("the faces could not be sorted into solids"));
+                }
+                solids.solids()
+            }
+        };
+        Ok(if let [only] = &solids[..] { only.clone() } else { Shape::compound(&solids) })
+    }
+
+    /// About how much memory it takes beyond what it shares with `earlier`.
+    pub(crate) fn bytes_beyond(&self, earlier: &Self) -> u64 {
+        let shared: HashSet<*const Face> = earlier.faces.iter().map(Arc::as_ptr).collect();
+        self.faces.iter().map(|face| if shared.contains(&Arc::as_ptr(face)) { 8 } else { face.bytes() }).sum()
+    }
+}
+
+/// A cavity's shell has a negative volume.
+fn is_outer(shell: &[&Face]) -> bool {
+    shell.iter().map(|face| face.moments.volume()).sum::<f64>() > 0.0
+}

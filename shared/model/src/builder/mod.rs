@@ -1,0 +1,143 @@
+//! Builds a history stage by stage, from the longest prefix that a cache holds.
+
+mod stage;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use billet_document::part::Op;
+use billet_document::{Key, Part, Problem, Result, Store, Warning, quoted};
+use billet_kernel::Shape;
+use nalgebra::Point3;
+
+use self::stage::{Stage, stages};
+use crate::body::StoredBody;
+use crate::cache::Prefix;
+use crate::{Action, Body, Cache, History, Model};
+
+/// A longer history keeps only every so many of its prefixes.
+const MOST_PREFIXES: usize = 256;
+/// A prefix goes to the store after this much work, so that writing it costs a small share of that work.
+const WORK_WORTH_STORING: Duration = Duration::from_millis(400);
+/// With fewer stages left than this, building them is quicker than reading a prefix.
+const STAGES_WORTH_FETCHING: usize = 12;
+const LAYER: &str = "prefix";
+
+/// Turns parts into models. The result never depends on what its caches hold.
+#[derive(Clone)]
+pub struct Builder<'a> {
+    cache: Cache,
+    store: Option<&'a dyn Store>,
+    plain: bool,
+}
+
+impl Default for Builder<'_> {
+    /// With a cache of its own.
+    fn default() -> Self {
+        Self::new(Cache::new(256 << 20), None)
+    }
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(cache: Cache, store: Option<&'a dyn Store>) -> Self {
+        Self { cache, store, plain: false }
+    }
+
+    /// Takes no shortcut: one Boolean on whole solids for each tool. The shortcuts are tested against this.
+    pub fn plain() -> Self {
+        Self { plain: true, ..Self::default() }
+    }
+
+    pub fn build(&self, part: &Part) -> Result<Model> {
+        let history = History::of(part)?;
+        let nothing = || history.steps[0].blame(Problem::failed("no feature adds material, so there is no solid"));
+        self.build_prefix(&history, history.steps.len())?.ok_or_else(nothing)
+    }
+
+    /// The part after the first `steps` steps of a history; none while no material has been added.
+    pub fn build_prefix(&self, history: &History, steps: usize) -> Result<Option<Model>> {
+        let stages = stages(history, steps);
+        let chain = |key: &mut Key, stage: &Stage<'_>| {
+            *key = key.then(stage);
+            Some(*key)
+        };
+        let keys: Vec<Key> = stages.iter().scan(Key::of(LAYER, &self.plain), chain).collect();
+        let mut found = self.cache.find(&keys);
+        found.extend(self.fetch(&keys, found.last().map_or(0, |(index, _)| index + 1)));
+        let done = found.last().map_or(0, |(index, _)| index + 1);
+
+        let mut trail: Vec<(Key, Arc<Prefix>)> =
+            found.into_iter().map(|(index, prefix)| (keys[index], prefix)).collect();
+        let built = self.advance(history, &stages[done..], &keys[done..], &mut trail);
+        self.cache.keep(&trail);
+        let last = built?;
+        if last.body.is_empty() {
+            return Ok(None);
+        }
+        last.body.check_closed().map_err(|error| history.steps[steps - 1].blame(error.into()))?;
+        let idle = history.steps[..steps].iter().enumerate().filter(|(i, _)| last.effects.get(*i) != Some(&true));
+        let warn =
+            |id: &str| Warning::new("no_effect", Some(id), format!("the feature {} changes nothing", quoted(id)));
+        Ok(Some(Model::new(last.body.clone(), history.units, idle.map(|(_, step)| warn(&step.id)).collect())))
+    }
+
+    /// The solids that a step adds, cuts or intersects with. A blend's are what it changed in the part so far, and
+    /// only they need that part built.
+    pub fn volumes(&self, history: &History, step: usize) -> Result<Vec<(Op, Shape)>> {
+        let entry = &history.steps[step];
+        if let Action::Tools(tools) = &entry.action {
+            return tools
+                .iter()
+                .map(|tool| Ok((tool.op, tool.solid().map_err(|problem| entry.blame(problem))?)))
+                .collect();
+        }
+        let (Some(after), Some(before)) = (self.build_prefix(history, step + 1)?, self.build_prefix(history, step)?)
+        else {
+            return Ok(Vec::new());
+        };
+        before.merged()?.body().changes_to(after.body()).map_err(|error| entry.blame(error.into()))
+    }
+
+    /// Applies stages to the last prefix of the trail, and adds theirs to it.
+    fn advance(
+        &self,
+        history: &History,
+        stages: &[Stage<'_>],
+        keys: &[Key],
+        trail: &mut Vec<(Key, Arc<Prefix>)>,
+    ) -> Result<Arc<Prefix>> {
+        let first_tool = history.steps.iter().flat_map(|step| step.tools()).next();
+        let datum = first_tool.map_or(Point3::origin(), |tool| tool.form.bounds().center());
+        let start = || Arc::new(Prefix { body: Body::empty(datum), effects: Vec::new() });
+        let mut prefix = trail.last().map_or_else(start, |(_, prefix)| prefix.clone());
+        let (stride, mut unstored_since) = (stages.len().div_ceil(MOST_PREFIXES), Instant::now());
+        let mut worth_storing = WORK_WORTH_STORING;
+        for (i, (stage, key)) in stages.iter().zip(keys).enumerate() {
+            prefix = Arc::new(stage.apply(&prefix, history, self.plain)?);
+            tracing::info!(target: "billet::progress", done = stage.step() + 1, total = history.steps.len());
+            if (stages.len() - 1 - i).is_multiple_of(stride) {
+                trail.push((*key, prefix.clone()));
+            }
+            if unstored_since.elapsed() > worth_storing {
+                let began = Instant::now();
+                self.store(*key, &prefix);
+                (worth_storing, unstored_since) = (WORK_WORTH_STORING.max(20 * began.elapsed()), Instant::now());
+            }
+        }
+        Ok(prefix)
+    }
+
+    /// The longest prefix in the store, if it saves enough of the stages from `done` on.
+    fn fetch(&self, keys: &[Key], done: usize) -> Option<(usize, Arc<Prefix>)> {
+        let longest_first: Vec<Key> = keys.iter().skip(done + STAGES_WORTH_FETCHING - 1).rev().copied().collect();
+        let (from_end, bytes) = self.store.filter(|_| !longest_first.is_empty())?.first(LAYER, &longest_first)?;
+        let (body, effects): (StoredBody, Vec<bool>) = postcard::from_bytes(&bytes).ok()?;
+        Some((keys.len() - 1 - from_end, Arc::new(Prefix { body: body.restore().ok()?, effects })))
+    }
+
+    fn store(&self, key: Key, prefix: &Prefix) -> Option<()> {
+        let store = self.store?;
+        store.put(LAYER, key, postcard::to_stdvec(&(StoredBody::of(&prefix.body).ok()?, &prefix.effects)).ok()?);
+        Some(())
+    }
+}

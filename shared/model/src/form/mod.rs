@@ -1,0 +1,149 @@
+//! The three simple solids that every feature but a blend comes down to.
+//!
+//! A form knows its volume, its bounds and which points it holds without the kernel. That is what the kernel's
+//! results are checked against.
+
+mod region;
+mod side;
+mod solid;
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::sync::Arc;
+
+use billet_document::part::Plane;
+use billet_kernel::{Bounds, Line};
+use nalgebra::{Matrix4, Point2, Point3, Unit, Vector2, Vector3};
+use serde::Serialize;
+
+pub use self::region::{Outline, Region};
+pub use self::side::{Bend, Side};
+pub(crate) use self::solid::turn_about;
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub enum Form {
+    /// From the plane, by a signed length along its normal.
+    Prism { plane: Plane, region: Arc<Region>, length: f64 },
+    /// From the plane, anticlockwise about the axis by an angle of up to a whole turn.
+    Revolution { plane: Plane, region: Arc<Region>, axis: Line, angle: f64 },
+    /// About the plane's origin.
+    Ball { plane: Plane, radius: f64 },
+}
+
+impl Form {
+    pub fn plane(&self) -> &Plane {
+        let (Self::Prism { plane, .. } | Self::Revolution { plane, .. } | Self::Ball { plane, .. }) = self;
+        plane
+    }
+
+    pub fn region(&self) -> Option<&Region> {
+        match self {
+            Self::Prism { region, .. } | Self::Revolution { region, .. } => Some(region),
+            Self::Ball { .. } => None,
+        }
+    }
+
+    /// The way that a prism is swept, or the axis of the others.
+    pub fn direction(&self) -> Unit<Vector3<f64>> {
+        match self {
+            Self::Prism { plane, length, .. } if *length < 0.0 => -plane.normal,
+            Self::Prism { plane, .. } | Self::Ball { plane, .. } => plane.normal,
+            Self::Revolution { axis, .. } => axis.direction,
+        }
+    }
+
+    pub fn volume(&self) -> f64 {
+        match self {
+            Self::Prism { region, length, .. } => region.area() * length.abs(),
+            Self::Revolution { plane, region, axis, angle } => {
+                let (gradient, at_origin) = speed_through(plane, axis);
+                region.area() * (gradient.dot(&region.centroid().coords) + at_origin).abs() * angle
+            }
+            Self::Ball { radius, .. } => 4.0 / 3.0 * PI * radius.powi(3),
+        }
+    }
+
+    /// A box that holds it. It is tight but for revolutions, which count as whole cylinders.
+    pub fn bounds(&self) -> Bounds {
+        let along = |sign: f64| Vector3::from_fn(|i, _| sign * self.reach(&Vector3::ith(i, sign))).into();
+        Bounds { min: along(-1.0), max: along(1.0) }
+    }
+
+    fn reach(&self, way: &Vector3<f64>) -> f64 {
+        match self {
+            Self::Prism { plane, region, length } => {
+                let flat = region.outer.reach(in_plane(plane, way));
+                plane.origin.coords.dot(way) + flat + (length * plane.normal.dot(way)).max(0.0)
+            }
+            Self::Revolution { plane, region, axis, .. } => {
+                let range = |way: Vector2<f64>| [-region.outer.reach(-way), region.outer.reach(way)];
+                let (xs, ys) = (range(Vector2::x()), range(Vector2::y()));
+                let corners = [0, 1, 2, 3].map(|n| plane.lift(Point2::new(xs[n % 2], ys[n / 2])));
+                let most = |value: &dyn Fn(Point3<f64>) -> f64| corners.map(value).into_iter().fold(f64::MIN, f64::max);
+                let radius = most(&|corner| axis.offset_to(corner).norm());
+                most(&|corner| axis.at(axis.height_of(corner)).coords.dot(way))
+                    + radius * axis.direction.cross(way).norm()
+            }
+            Self::Ball { plane, radius } => plane.origin.coords.dot(way) + radius,
+        }
+    }
+
+    /// About how far inside it a point lies; negative outside. None for a revolution about an axis off its plane.
+    pub fn depth(&self, point: Point3<f64>) -> Option<f64> {
+        let in_region = |region: &Region, at: Point2<f64>, bounds_it: &dyn Fn(&Side) -> bool| {
+            let sides = region.sides().filter(|side| bounds_it(side));
+            let distance = sides.map(|side| side.distance_to(at)).fold(f64::INFINITY, f64::min);
+            if region.holds(at) { distance } else { -distance }
+        };
+        match self {
+            Self::Ball { plane, radius } => Some(radius - (point - plane.origin).norm()),
+            Self::Prism { plane, region, length } => {
+                let height = plane.height_of(point) * length.signum();
+                Some(in_region(region, plane.project(point), &|_| true).min(height).min(length.abs() - height))
+            }
+            Self::Revolution { plane, region, axis, angle } => {
+                if plane.normal.dot(&axis.direction).abs() > 1e-12 || plane.height_of(axis.origin).abs() > 1e-8 {
+                    return None;
+                }
+                let outward = axis.offset_to(plane.lift(region.centroid())).normalize();
+                let offset = axis.offset_to(point);
+                let at = plane.project(point - offset + outward * offset.norm().max(1e-7));
+                let off_axis =
+                    |side: &Side| axis.offset_to(plane.lift(side.point(0.5))).norm() > 1e-7 || side.bend.is_some();
+                let turn = outward.cross(&offset).dot(&axis.direction).atan2(outward.dot(&offset)).rem_euclid(TAU);
+                let inside = if turn <= *angle { turn.min(angle - turn) } else { (angle - turn).max(turn - TAU) };
+                let wedge = offset.norm() * inside.clamp(-FRAC_PI_2, FRAC_PI_2).sin();
+                Some(in_region(region, at, &off_axis).min(if *angle < TAU { wedge } else { f64::INFINITY }))
+            }
+        }
+    }
+
+    /// Its image under a rigid motion or a mirror.
+    #[must_use]
+    pub fn moved(&self, motion: &Matrix4<f64>) -> Self {
+        // A mirror would make the frame left-handed, so there normals and axes turn round.
+        let hand = motion.fixed_view::<3, 3>(0, 0).determinant().signum();
+        let turned = |way: &Vector3<f64>, sign: f64| Unit::new_normalize(motion.transform_vector(way) * sign);
+        let old = self.plane();
+        let origin = motion.transform_point(&old.origin);
+        let plane = Plane { origin, normal: turned(&old.normal, hand), x_axis: turned(&old.x_axis, 1.0) };
+        match self.clone() {
+            Self::Prism { region, length, .. } => Self::Prism { plane, region, length: length * hand },
+            Self::Revolution { region, axis, angle, .. } => {
+                let axis =
+                    Line { origin: motion.transform_point(&axis.origin), direction: turned(&axis.direction, hand) };
+                Self::Revolution { plane, region, axis, angle }
+            }
+            Self::Ball { radius, .. } => Self::Ball { plane, radius },
+        }
+    }
+}
+
+fn in_plane(plane: &Plane, way: &Vector3<f64>) -> Vector2<f64> {
+    Vector2::new(way.dot(&plane.x_axis), way.dot(&plane.y_axis()))
+}
+
+/// How fast a point of the plane leaves it when turned about the axis: a gradient, and the value at the origin.
+pub(crate) fn speed_through(plane: &Plane, axis: &Line) -> (Vector2<f64>, f64) {
+    let gradient = plane.normal.cross(&axis.direction);
+    (in_plane(plane, &gradient), gradient.dot(&(plane.origin - axis.origin)))
+}

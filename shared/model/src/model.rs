@@ -1,0 +1,123 @@
+//! A finished part: its measures, its named faces and edges, and its solid.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::OnceLock;
+
+use billet_document::{Result, Units, Warning};
+use billet_kernel::{Bounds, Shape};
+use nalgebra::{Matrix3, Point3, Vector3};
+
+use crate::origin::{Maker, escape};
+use crate::topology::Skeleton;
+use crate::{Body, Topology};
+
+/// A part, built from a history or read from a file. What is asked of it is worked out once.
+pub struct Model {
+    /// The unit that answers about it use. The model itself is in millimetres.
+    pub units: Units,
+    pub warnings: Vec<Warning>,
+    body: Body,
+    /// A file's faces stay apart, as the file has them, even where they lie on one surface.
+    imported: bool,
+    topology: OnceLock<Result<Topology>>,
+    merged: OnceLock<Result<Box<Model>>>,
+}
+
+/// In millimetres.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Measures {
+    pub volume: f64,
+    pub area: f64,
+    pub centroid: Point3<f64>,
+    /// About the centroid, for a density of 1.
+    pub inertia: Matrix3<f64>,
+    /// Tight.
+    pub bounds: Bounds,
+    pub solids: usize,
+    pub faces: usize,
+    /// Those where two faces meet. Seams do not count.
+    pub edges: usize,
+}
+
+impl Model {
+    pub fn new(body: Body, units: Units, warnings: Vec<Warning>) -> Self {
+        Self { units, warnings, body, imported: false, topology: OnceLock::new(), merged: OnceLock::new() }
+    }
+
+    /// A face is called by its name in the file, numbered if others share that name; or else `face1`, `face2`, ….
+    pub fn imported(solids: &Shape, names: &HashMap<Shape, String>, warnings: Vec<Warning>) -> Result<Self> {
+        let solids = Shape::compound(&solids.solids());
+        let mut holders: HashMap<&str, usize> = HashMap::new();
+        names.values().for_each(|name| *holders.entry(name).or_default() += 1);
+        let (mut taken, mut count) = (HashSet::new(), 0);
+        let datum = solids.loose_bounds()?.center();
+        let body = Body::labelled(solids, datum, |face, bounds| {
+            count += 1;
+            let given = names.get(face).map(String::as_str).filter(|name| !name.is_empty());
+            // Only what parts an edge's name is escaped, so that the file's names mostly stand as they are.
+            let safe = |name: &str| if name.contains(['|', '~', '#']) { escape(name) } else { name.to_owned() };
+            let mut label = match given {
+                Some(name) if holders[name] == 1 => safe(name),
+                Some(name) => format!("{}[{count}]", safe(name)),
+                None => format!("face{count}"),
+            };
+            while (given != Some(&label) && holders.contains_key(label.as_str())) || !taken.insert(label.clone()) {
+                label.push('\'');
+            }
+            Ok(vec![Maker::default().origin(&label, bounds, [Vector3::z(), Vector3::x()])])
+        })?;
+        Ok(Self { imported: true, ..Self::new(body, Units::Mm, warnings) })
+    }
+
+    pub fn body(&self) -> &Body {
+        &self.body
+    }
+
+    pub fn is_imported(&self) -> bool {
+        self.imported
+    }
+
+    pub fn measures(&self) -> Result<Measures> {
+        let _stage = tracing::info_span!(target: "billet::stage", "measure").entered();
+        let (moments, skeleton) = (self.body.moments(), Skeleton::of(&self.body, !self.imported)?);
+        Ok(Measures {
+            volume: moments.volume(),
+            area: moments.area(),
+            centroid: self.body.datum() + moments.centroid(),
+            inertia: moments.inertia(),
+            bounds: self.body.tight_bounds()?,
+            solids: self.body.solid_count()?,
+            faces: skeleton.faces.len(),
+            edges: skeleton.edges.len(),
+        })
+    }
+
+    /// A named face may consist of several of the kernel's faces; in [`Model::merged`] it nearly always is one.
+    pub fn topology(&self) -> Result<&Topology> {
+        let _stage = tracing::info_span!(target: "billet::stage", "name").entered();
+        self.topology.get_or_init(|| Ok(Topology::of(&self.body, !self.imported)?)).as_ref().map_err(Clone::clone)
+    }
+
+    /// The same part with the same names, and with the kernel's faces merged too. Files are made from this.
+    /// An imported part stays as it is.
+    pub fn merged(&self) -> Result<&Self> {
+        if self.imported {
+            return Ok(self);
+        }
+        let _stage = tracing::info_span!(target: "billet::stage", "merge").entered();
+        let merge = || Ok(Box::new(Self::new(self.body.merged()?, self.units, self.warnings.clone())));
+        self.merged.get_or_init(merge).as_deref().map_err(Clone::clone)
+    }
+
+    /// A solid, or a compound of them, whose faces are the `pieces` of this model's [`Model::topology`].
+    pub fn shape(&self) -> Result<Shape> {
+        Ok(self.body.shape()?)
+    }
+
+    /// The name of each face of [`Model::shape`].
+    pub fn face_names(&self) -> Result<HashMap<Shape, String>> {
+        let faces = self.topology()?.faces.iter();
+        Ok(faces.flat_map(|face| face.pieces.iter().map(|piece| (piece.clone(), face.name.clone()))).collect())
+    }
+}

@@ -1,0 +1,214 @@
+//! Named faces and edges. `docs/names.md` gives the grammar of names and what each part means.
+
+mod edge_names;
+mod face_names;
+mod skeleton;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use billet_kernel::{Bounds, Curve, Moments, Result, Shape, Surface};
+use nalgebra::{Point3, Unit, Vector3};
+
+pub(crate) use self::skeleton::Skeleton;
+use crate::{Body, Origin};
+
+/// The faces and edges of a part. Their order has no meaning and may differ between runs: sort by name.
+pub struct Topology {
+    pub faces: Vec<NamedFace>,
+    pub edges: Vec<NamedEdge>,
+    /// The faces that descend from each origin, by its label.
+    holders: HashMap<String, Vec<usize>>,
+}
+
+#[non_exhaustive]
+pub struct NamedFace {
+    pub name: String,
+    pub surface: Surface,
+    pub area: f64,
+    pub centroid: Point3<f64>,
+    /// Loose.
+    pub bounds: Bounds,
+    /// Oldest first.
+    pub origins: Vec<Arc<Origin>>,
+    /// The kernel's faces that it consists of.
+    pub pieces: Vec<Shape>,
+    /// Places in [`Topology::edges`].
+    pub edges: Vec<usize>,
+}
+
+#[non_exhaustive]
+pub struct NamedEdge {
+    pub name: String,
+    pub curve: Curve,
+    pub length: f64,
+    /// Halfway along. On a closed loop, the point that lies furthest in a fixed skew direction.
+    pub midpoint: Point3<f64>,
+    /// Places in [`Topology::faces`]: two, or more where the part pinches to nothing along it.
+    pub faces: Vec<usize>,
+    /// The kernel's edges that it consists of, in order, with the first face on their left.
+    pub pieces: Vec<Shape>,
+    /// The other faces at its start and at its end.
+    ends: [Vec<usize>; 2],
+}
+
+impl Topology {
+    pub(crate) fn of(body: &Body, merging: bool) -> Result<Self> {
+        let mut topology = Self::unnamed(body, merging)?;
+        for (index, name) in topology.face_names().into_iter().enumerate() {
+            topology.faces[index].name = name;
+        }
+        for (index, name) in topology.edge_names()?.into_iter().enumerate() {
+            topology.edges[index].name = name;
+        }
+        Ok(topology)
+    }
+
+    /// Names resolve in it, but its own are empty.
+    pub(crate) fn unnamed(body: &Body, merging: bool) -> Result<Self> {
+        let skeleton = Skeleton::of(body, merging)?;
+        let mut faces: Vec<NamedFace> = skeleton.faces.iter().map(|face| NamedFace::new(body, &face.pieces)).collect();
+        let edges = skeleton.edges.into_iter().map(NamedEdge::new).collect::<Result<Vec<_>>>()?;
+        for (index, edge) in edges.iter().enumerate() {
+            edge.faces.iter().for_each(|&face| faces[face].edges.push(index));
+        }
+        let mut holders: HashMap<String, Vec<usize>> = HashMap::new();
+        for (index, face) in faces.iter().enumerate() {
+            face.origins.iter().for_each(|origin| holders.entry(origin.label.clone()).or_default().push(index));
+        }
+        Ok(Self { faces, edges, holders })
+    }
+
+    /// The faces that share an edge with one, with repeats.
+    pub fn neighbours(&self, face: usize) -> impl Iterator<Item = usize> {
+        self.faces[face]
+            .edges
+            .iter()
+            .flat_map(|&edge| &self.edges[edge].faces)
+            .copied()
+            .filter(move |&other| other != face)
+    }
+
+    /// The outward normal of a face at a point on it.
+    pub fn normal(&self, face: usize, point: Point3<f64>) -> Result<Unit<Vector3<f64>>> {
+        if let Surface::Plane { normal, .. } = self.faces[face].surface {
+            return Ok(normal);
+        }
+        let pieces = &self.faces[face].pieces;
+        let mut nearest = (f64::INFINITY, &pieces[0]);
+        for piece in pieces.iter().filter(|_| pieces.len() > 1 && !self.faces[face].surface.is_analytic()) {
+            let distance = piece.distance_to(point)?;
+            nearest = if distance < nearest.0 { (distance, piece) } else { nearest };
+        }
+        let patch = nearest.1.patch()?;
+        patch
+            .normal(patch.parameters(point)?)
+            .ok_or_else(|| billet_kernel::Error::new("a face has no normal at its tip"))
+    }
+
+    fn holders(&self, label: &str) -> &[usize] {
+        self.holders.get(label).map_or(&[], Vec::as_slice)
+    }
+
+    fn origin(&self, face: usize, label: &str) -> Option<&Origin> {
+        self.faces[face].origins.iter().find(|origin| origin.label == label).map(Arc::as_ref)
+    }
+
+    /// Says that no face has this label, with a suggestion.
+    fn missing(&self, label: &str) -> String {
+        let hint = billet_document::did_you_mean(label, self.holders.keys().map(String::as_str));
+        format!("the part has no face {}{hint}", billet_document::quoted(label))
+    }
+}
+
+impl NamedFace {
+    fn new(body: &Body, pieces: &[usize]) -> Self {
+        let records = || pieces.iter().map(|&piece| &body.faces()[piece]);
+        let moments: Moments = records().map(|face| face.moments).sum();
+        let mut origins: Vec<Arc<Origin>> = records().flat_map(|face| face.origins.iter().cloned()).collect();
+        origins.sort_by(|a, b| a.seniority().cmp(&b.seniority()));
+        origins.dedup_by(|a, b| a.label == b.label);
+        Self {
+            name: String::new(),
+            surface: body.faces()[pieces[0]].surface,
+            area: moments.area(),
+            centroid: body.datum() + moments.area_centroid(),
+            bounds: records().map(|face| face.bounds).collect(),
+            origins,
+            pieces: records().map(|face| face.shape().clone()).collect(),
+            edges: Vec::new(),
+        }
+    }
+
+    /// The ids of the features that made it, oldest first.
+    pub fn features(&self) -> Vec<&str> {
+        let mut seen = std::collections::HashSet::new();
+        self.origins
+            .iter()
+            .flat_map(|origin| &origin.features)
+            .map(String::as_str)
+            .filter(|id| seen.insert(*id))
+            .collect()
+    }
+}
+
+impl NamedEdge {
+    fn new(edge: skeleton::WholeEdge) -> Result<Self> {
+        let paths = edge.pieces.iter().map(Shape::path).collect::<Result<Vec<_>>>()?;
+        let lengths = paths.iter().map(|path| path.length()).collect::<Result<Vec<_>>>()?;
+        let length: f64 = lengths.iter().sum();
+        let mut midpoint = paths[0].point(0.0);
+        if edge.ends.iter().all(Vec::is_empty) && edge.pieces[0].ends()?[0] == edge.pieces[paths.len() - 1].ends()?[1] {
+            // Where a loop starts is an accident of the kernel's seams, and must not show.
+            let way = Vector3::new(1.0, 0.01, 0.0001);
+            let summits = paths.iter().map(|path| path.summit(&way)).collect::<Result<Vec<_>>>()?;
+            midpoint = summits
+                .into_iter()
+                .max_by(|a, b| a.coords.dot(&way).total_cmp(&b.coords.dot(&way)))
+                .unwrap_or(midpoint);
+        } else {
+            let mut left = length / 2.0;
+            for (path, own) in paths.iter().zip(lengths) {
+                if left > 0.0 && left <= own {
+                    midpoint = path.point_at_length(left)?;
+                }
+                left -= own;
+            }
+        }
+        let curve = paths[0].curve()?;
+        Ok(Self {
+            name: String::new(),
+            curve,
+            length,
+            midpoint,
+            faces: edge.faces,
+            pieces: edge.pieces,
+            ends: edge.ends,
+        })
+    }
+}
+
+/// Sorts things by where they lie in the frame of an origin: along its sweep, then across it.
+fn sort_by_place(items: &mut [usize], origin: &Origin, place: impl Fn(usize) -> Point3<f64>) {
+    let [along, across] = origin.frame;
+    // One direction that is nearly the sweep's, so that level things still have an order that noise cannot upset.
+    let way = along + across * 1.3e-3 + along.cross(&across) * 1.7e-6;
+    items.sort_by(|&a, &b| place(a).coords.dot(&way).total_cmp(&place(b).coords.dot(&way)));
+}
+
+/// Splits `#2of3` off a name.
+fn split_ordinal(name: &str) -> (&str, Option<(usize, usize)>) {
+    let parsed = name.rsplit_once('#').and_then(|(rest, ordinal)| {
+        let (place, count) = ordinal.split_once("of")?;
+        Some((rest, Some((place.parse().ok()?, count.parse().ok()?))))
+    });
+    parsed.unwrap_or((name, None))
+}
+
+/// The thing that an ordinal stands for, if there are still as many.
+fn by_ordinal(sorted: &[usize], (place, count): (usize, usize)) -> Result<Vec<usize>, String> {
+    match sorted.get(place.wrapping_sub(1)) {
+        Some(&found) if sorted.len() == count => Ok(vec![found]),
+        _ => Err(format!("it was one of {count} alike, and there are now {}", sorted.len())),
+    }
+}
