@@ -1,0 +1,148 @@
+//! The way of a job through the server: caches, an equal job in flight, the queue, a kernel process.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use billet_engine::{Code, Job, Key, Problem};
+use parking_lot::Mutex;
+use tokio::runtime::Handle;
+use tokio::sync::watch;
+use tokio::time::{Instant, sleep, timeout_at};
+use tracing::Instrument;
+
+use crate::cache::{ANSWERS, Cache, Claimed};
+use crate::kernel::{Class, Pool};
+use crate::metrics::METRICS;
+use crate::offload;
+use crate::outcome::{self, Outcome};
+
+/// Work that nobody waits for gets this long to finish, since ending it costs a kernel process.
+const GRACE: Duration = Duration::from_millis(100);
+
+#[derive(Clone)]
+pub struct Served {
+    pub outcome: Outcome,
+    /// Nothing was computed for this request.
+    pub hit: bool,
+}
+
+type Flight = watch::Sender<Option<Served>>;
+
+pub struct Dispatcher {
+    pub pool: Arc<Pool>,
+    pub cache: Cache,
+    flights: Mutex<HashMap<Key, Flight>>,
+    /// The main thread's. Linux ends a kernel process with the thread that started it, so all start there.
+    runtime: Handle,
+}
+
+impl Dispatcher {
+    pub fn new(pool: Arc<Pool>, cache: Cache) -> Arc<Self> {
+        Arc::new(Self { pool, cache, flights: Mutex::default(), runtime: Handle::current() })
+    }
+
+    /// Dropping the future stops the work, unless an equal request waits for it too.
+    pub async fn serve(self: &Arc<Self>, job: Arc<Job>, class: Class) -> Served {
+        let key = if job.cached { Some(key_of(&job).await) } else { None };
+        if let Some(hit) = key.and_then(|key| hit(&self.cache.local(ANSWERS, &[key])?.1)) {
+            return hit;
+        }
+        let (mut flight, joined) = self.board(job, key, class);
+        let served = flight.wait_for(Option::is_some).await.ok().and_then(|served| served.clone());
+        let stopping = || Problem::new(Code::Unavailable, "the server is stopping");
+        let served = served.unwrap_or_else(|| miss(Err(stopping())));
+        Served { hit: served.hit || joined && outcome::is_repeatable(&served.outcome), ..served }
+    }
+
+    /// Joins the flight of an equal job, and says so, or else starts one.
+    fn board(
+        self: &Arc<Self>,
+        job: Arc<Job>,
+        key: Option<Key>,
+        class: Class,
+    ) -> (watch::Receiver<Option<Served>>, bool) {
+        let mut flights = self.flights.lock();
+        if let Some(flight) = key.and_then(|key| flights.get(&key)) {
+            METRICS.collapsed.inc();
+            return (flight.subscribe(), true);
+        }
+        let (flight, passenger) = watch::channel(None);
+        flights.extend(key.map(|key| (key, flight.clone())));
+        let this = self.clone();
+        let fly = async move {
+            tokio::select! {
+                served = this.compute(&job, key, class) => {
+                    key.and_then(|key| this.flights.lock().remove(&key));
+                    flight.send_replace(Some(served));
+                }
+                () = this.abandoned(&flight, key) => {}
+            }
+        };
+        self.runtime.spawn(fly.in_current_span());
+        (passenger, false)
+    }
+
+    async fn abandoned(&self, flight: &Flight, key: Option<Key>) {
+        loop {
+            flight.closed().await;
+            sleep(GRACE).await;
+            let mut flights = self.flights.lock();
+            if flight.is_closed() {
+                key.and_then(|key| flights.remove(&key));
+                return;
+            }
+        }
+    }
+
+    async fn compute(&self, job: &Job, key: Option<Key>, class: Class) -> Served {
+        match key {
+            Some(key) => self.compute_once(job, key, class).await.unwrap_or_else(|busy| miss(Err(busy))),
+            None => miss(async { self.pool.run(self.pool.turn(job, class).await?, job, None).await }.await),
+        }
+    }
+
+    /// Computes an answer unless another worker has done so or is doing so.
+    async fn compute_once(&self, job: &Job, key: Key, class: Class) -> Result<Served, Problem> {
+        let patience = Instant::now() + self.pool.limits.time;
+        loop {
+            if let Some(hit) = self.cache.remote(ANSWERS, &[key]).await.and_then(|(_, bytes)| hit(&bytes)) {
+                return Ok(hit);
+            }
+            // The claim comes after the turn, so that no worker waits for another's queue.
+            let turn = self.pool.turn(job, class).await?;
+            let claim = match self.cache.claim(key).await {
+                Claimed::Mine(claim) => claim,
+                Claimed::Answered(bytes) => match hit(&bytes) {
+                    Some(hit) => return Ok(hit),
+                    None => None,
+                },
+                Claimed::Theirs if Instant::now() >= patience => None,
+                Claimed::Theirs => {
+                    drop(turn);
+                    METRICS.collapsed.inc();
+                    timeout_at(patience, self.cache.unclaimed(key)).await.ok();
+                    continue;
+                }
+            };
+            let outcome = self.pool.run(turn, job, Some(&self.cache)).await;
+            if outcome::is_repeatable(&outcome) {
+                self.cache.put(ANSWERS, key, outcome::encode(&outcome), claim);
+            }
+            return Ok(miss(outcome));
+        }
+    }
+}
+
+pub async fn key_of(job: &Arc<Job>) -> Key {
+    let job = job.clone();
+    offload(job.body.len(), move || job.key()).await
+}
+
+fn hit(bytes: &bytes::Bytes) -> Option<Served> {
+    Some(Served { outcome: outcome::decode(bytes)?, hit: true })
+}
+
+fn miss(outcome: Outcome) -> Served {
+    Served { outcome, hit: false }
+}

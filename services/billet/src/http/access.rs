@@ -1,0 +1,43 @@
+//! API keys.
+
+use actix_web::HttpRequest;
+use actix_web::http::header::AUTHORIZATION;
+use billet_engine::{Code, Problem};
+use blake3::Hash;
+
+use crate::jobs::Owner;
+
+/// Only digests are kept. They have one length, and compare in constant time.
+pub struct Keys(Vec<Hash>);
+
+impl Keys {
+    pub fn new(keys: &[String]) -> Self {
+        Self(keys.iter().map(|key| digest(key.as_bytes())).collect())
+    }
+
+    pub fn are_needed(&self) -> bool {
+        !self.0.is_empty()
+    }
+
+    pub fn admit(&self, request: &HttpRequest) -> Result<Owner, Problem> {
+        if !self.are_needed() {
+            return Ok(Owner::anyone());
+        }
+        let header = request.headers().get(AUTHORIZATION).map(|value| value.as_bytes()).unwrap_or_default();
+        let Some((_, key)) = header.split_at_checked(7).filter(|(scheme, _)| scheme.eq_ignore_ascii_case(b"Bearer "))
+        else {
+            return Err(Problem::new(Code::Unauthorized, "send an API key in the header Authorization: Bearer KEY"));
+        };
+        let given = digest(key.trim_ascii());
+        // No early exit: the time does not tell which key matched.
+        if self.0.iter().fold(false, |known, key| known | (*key == given)) {
+            Ok(Owner::of(given))
+        } else {
+            Err(Problem::new(Code::Unauthorized, "the API key is not known"))
+        }
+    }
+}
+
+fn digest(key: &[u8]) -> Hash {
+    blake3::derive_key("billet API key", key).into()
+}

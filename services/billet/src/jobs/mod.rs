@@ -1,0 +1,194 @@
+//! Work that the caller does not wait for: on a Redis stream, or in this process.
+
+mod consumer;
+mod local;
+mod stream;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use billet_engine::{Code, Job, Key, Problem, Result};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use tokio_util::sync::CancellationToken;
+
+use self::consumer::Consumer;
+use self::local::LocalJobs;
+use self::stream::StreamJobs;
+use crate::dispatcher::{Dispatcher, Served, key_of};
+use crate::kernel::Class;
+use crate::metrics::{METRICS, start_at_zero};
+use crate::outcome::{Outcome, failed_with};
+use crate::settings::Settings;
+
+/// How far a job has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[schemars(rename = "JobStatus")]
+pub enum Status {
+    Queued,
+    Running,
+    Done,
+    Failed,
+}
+
+impl Status {
+    fn after(outcome: &Outcome) -> Self {
+        if outcome.is_ok() { Self::Done } else { Self::Failed }
+    }
+
+    const fn name(self) -> &'static str {
+        match self {
+            Self::Queued => "queued",
+            Self::Running => "running",
+            Self::Done => "done",
+            Self::Failed => "failed",
+        }
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        [Self::Queued, Self::Running, Self::Done, Self::Failed].into_iter().find(|status| status.name() == name)
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct JobState {
+    pub id: String,
+    pub status: Status,
+}
+
+/// Stands for an API key, without giving it away.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Owner(String);
+
+impl Owner {
+    pub fn anyone() -> Self {
+        Self("anyone".into())
+    }
+
+    pub fn of(key_digest: blake3::Hash) -> Self {
+        Self(key_digest.to_hex().to_string())
+    }
+}
+
+pub struct Submission {
+    id: String,
+    owner: Owner,
+    job: Arc<Job>,
+    /// Tells a repeat of this request from another request under the same `Idempotency-Key`.
+    fingerprint: Key,
+    request_id: String,
+}
+
+impl Submission {
+    /// An `Idempotency-Key` decides the job's id, so a repeat finds the job with no table of keys.
+    pub async fn new(job: Job, owner: Owner, idempotency_key: Option<&[u8]>, request_id: String) -> Self {
+        let id = match idempotency_key {
+            Some(key) => blake3::keyed_hash(blake3::hash(owner.0.as_bytes()).as_bytes(), key).to_hex()[..32].to_owned(),
+            None => uuid::Uuid::new_v4().simple().to_string(),
+        };
+        let job = Arc::new(job);
+        Self { id, owner, fingerprint: key_of(&job).await, job, request_id }
+    }
+}
+
+#[derive(Clone)]
+pub enum Jobs {
+    Local(Arc<LocalJobs>),
+    Stream(Arc<StreamJobs>, Arc<Consumer>),
+}
+
+impl Jobs {
+    pub async fn open(settings: &Settings, dispatcher: Arc<Dispatcher>) -> Result<Self, String> {
+        start_at_zero(&METRICS.jobs, &["accepted", "done", "failed", "retried", "exhausted", "removed"]);
+        let Some(url) = &settings.redis_url else {
+            return Ok(Self::Local(Arc::new(LocalJobs::new(settings.jobs, settings.workers, dispatcher))));
+        };
+        let stream = Arc::new(StreamJobs::open(url, settings.jobs).await?);
+        Ok(Self::Stream(stream.clone(), Arc::new(Consumer::new(stream, settings.workers, dispatcher))))
+    }
+
+    /// Runs the cluster's jobs until `stopping`, then gives those in hand `drain` to finish.
+    pub async fn work(&self, stopping: &CancellationToken, drain: Duration) {
+        if let Self::Stream(_, consumer) = self {
+            consumer.work(stopping, drain).await;
+        }
+    }
+
+    pub async fn submit(&self, submission: Submission) -> Result<JobState> {
+        let id = submission.id.clone();
+        let known = match self {
+            Self::Local(jobs) => jobs.submit(submission)?,
+            Self::Stream(jobs, _) => jobs.submit(submission).await?,
+        };
+        if known.is_none() {
+            count("accepted");
+            tracing::info!(job = id, "job accepted");
+        }
+        Ok(JobState { id, status: known.unwrap_or(Status::Queued) })
+    }
+
+    pub async fn status(&self, id: &str, owner: &Owner) -> Result<Status> {
+        match self {
+            Self::Local(jobs) => jobs.status(id, owner),
+            Self::Stream(jobs, _) => jobs.status(id, owner).await,
+        }
+    }
+
+    /// `None` until the job has finished.
+    pub async fn result(&self, id: &str, owner: &Owner) -> Result<Option<Served>> {
+        match self {
+            Self::Local(jobs) => jobs.result(id, owner),
+            Self::Stream(jobs, _) => jobs.result(id, owner).await,
+        }
+    }
+
+    pub async fn remove(&self, id: &str, owner: &Owner) -> Result<()> {
+        match self {
+            Self::Local(jobs) => jobs.remove(id, owner),
+            Self::Stream(jobs, _) => jobs.remove(id, owner).await,
+        }
+        .inspect(|()| count("removed"))
+    }
+}
+
+/// One try at a job. The state of this worker is no answer to it, so it waits for better times.
+async fn attempt(dispatcher: &Arc<Dispatcher>, job: &Arc<Job>) -> Served {
+    loop {
+        let served = dispatcher.serve(job.clone(), Class::Job).await;
+        if !failed_with(&served.outcome, Code::Busy) && !failed_with(&served.outcome, Code::Unavailable) {
+            return served;
+        }
+        tokio::time::sleep(Duration::from_millis(250)).await;
+    }
+}
+
+fn count(event: &str) {
+    METRICS.jobs.with_label_values(&[event]).inc();
+}
+
+fn record_end(outcome: &Outcome, tries: usize) {
+    let (status, code) = (Status::after(outcome).name(), outcome.as_ref().err().map(|problem| problem.code));
+    count(status);
+    if code == Some(Code::KernelCrash) {
+        count("exhausted");
+    }
+    tracing::info!(status, code = code.map(Code::name), tries, "job finished");
+}
+
+fn span(id: &str, request_id: &str) -> tracing::Span {
+    tracing::error_span!(parent: None, "job", job = id, request_id)
+}
+
+fn no_such_job(id: &str) -> Problem {
+    let id = billet_document::quoted(id);
+    Problem::new(Code::NotFound, format!("there is no job {id}; it may have been removed, or have expired"))
+}
+
+fn key_reused() -> Problem {
+    Problem::invalid("the Idempotency-Key belongs to another request; use a new key for each request")
+}
+
+fn backlog_full(backlog: usize) -> Problem {
+    Problem::new(Code::Busy, format!("{backlog} jobs are unfinished, which is the limit"))
+}

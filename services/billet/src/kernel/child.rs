@@ -1,0 +1,92 @@
+//! The life of a kernel process: take a job, run the engine, report, and again.
+
+use std::fs::File;
+use std::io::{self, BufReader};
+use std::os::fd::AsFd;
+use std::os::unix::net::UnixStream;
+use std::sync::Arc;
+
+use billet_engine::{Engine, Key, Store};
+use parking_lot::Mutex;
+use rustix::process::{Pid, Signal};
+use tracing_subscriber::layer::SubscriberExt;
+
+use super::protocol::{self, Order, Report};
+use super::reporter::Reporter;
+use crate::outcome;
+
+/// Open CASCADE recurses deeply on large models. Only the pages that it touches cost memory.
+const STACK_BYTES: usize = 256 << 20;
+
+/// The socket to the parent. Any thread of the engine may use it.
+pub(super) struct Parent {
+    reader: Mutex<BufReader<UnixStream>>,
+    writer: Mutex<UnixStream>,
+}
+
+impl Parent {
+    /// A failure means that the parent has gone, and this process is about to.
+    pub fn tell(&self, report: &Report, payload: &[u8]) {
+        protocol::write(&mut *self.writer.lock(), report, payload).ok();
+    }
+}
+
+impl Store for Parent {
+    fn get(&self, layer: &str, key: Key) -> Option<Vec<u8>> {
+        self.first(layer, &[key]).map(|(_, value)| value)
+    }
+
+    fn first(&self, layer: &str, keys: &[Key]) -> Option<(usize, Vec<u8>)> {
+        let mut reader = self.reader.lock();
+        self.tell(&Report::Get { layer: layer.into(), keys: keys.to_vec() }, &[]);
+        match protocol::read(&mut *reader).ok()? {
+            (Order::Found(place), value) => Some((place?, value)),
+            (Order::Run { .. }, _) => None,
+        }
+    }
+
+    fn put(&self, layer: &str, key: Key, value: Vec<u8>) {
+        self.tell(&Report::Put { layer: layer.into(), key }, &value);
+    }
+}
+
+/// For a process that was started with the socket as its standard input.
+pub fn serve_standard_input(parent: Pid, shape_cache: u64) -> io::Result<()> {
+    serve(io::stdin().as_fd().try_clone_to_owned()?.into(), parent, shape_cache)
+}
+
+/// Returns when the parent hangs up.
+pub(super) fn serve(socket: UnixStream, parent: Pid, shape_cache: u64) -> io::Result<()> {
+    rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?;
+    if rustix::process::getppid() != Some(parent) {
+        return Ok(());
+    }
+    rustix::thread::set_name(c"billet-kernel")?;
+    // Open CASCADE prints to standard output, where the command line writes its answer.
+    rustix::stdio::dup2_stdout(File::options().write(true).open("/dev/null")?)?;
+    // If the machine or container runs out of memory, this process should go and not the server.
+    std::fs::write("/proc/self/oom_score_adj", "1000").ok();
+
+    let parent = Arc::new(Parent { reader: Mutex::new(BufReader::new(socket.try_clone()?)), writer: socket.into() });
+    let reporter = Reporter::new(parent.clone());
+    tracing::subscriber::set_global_default(tracing_subscriber::registry().with(reporter.clone()))
+        .map_err(io::Error::other)?;
+    let witness = parent.clone();
+    std::panic::set_hook(Box::new(move |panic| witness.tell(&Report::Panic(panic.to_string()), &[])));
+
+    let engine = std::thread::Builder::new().name("engine".into()).stack_size(STACK_BYTES);
+    let ended = engine.spawn(move || work(&parent, &reporter, shape_cache))?.join();
+    ended.map_err(|_| io::Error::other("the engine's thread panicked"))
+}
+
+fn work(parent: &Parent, reporter: &Reporter, shape_cache: u64) {
+    let engine = Engine::new(shape_cache);
+    loop {
+        let order = protocol::read(&mut *parent.reader.lock());
+        let Ok((Order::Run { job, has_store, wants_progress }, body)) = order else { return };
+        parent.tell(&Report::Started, &[]);
+        reporter.begin(wants_progress);
+        let outcome = engine.run(&job.with_body(body), has_store.then_some(parent as &dyn Store)).map(Into::into);
+        parent.tell(&Report::Done { stages: reporter.finish() }, &outcome::encode(&outcome));
+    }
+}
