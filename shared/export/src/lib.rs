@@ -2,6 +2,7 @@
 //!
 //! Lengths are millimetres. Users' text is escaped for each format, and equal input gives equal bytes.
 
+mod drawing;
 mod glb;
 mod mesh;
 mod page;
@@ -13,6 +14,7 @@ mod weld;
 
 pub use billet_kernel::mesh::FaceMesh;
 
+pub use self::drawing::{Drawing, Exhibit, write_gallery};
 pub use self::mesh::Mesh;
 pub use self::page::{Markup, Page, Row, Table};
 pub use self::scene::{Animation, Color, Frame, Marker, Node, Scene};

@@ -1,6 +1,12 @@
 #include "step.hpp"
 
 #include <BRepBuilderAPI_Transform.hxx>
+#include <BRep_Builder.hxx>
+#include <BRep_Tool.hxx>
+#include <Geom_Circle.hxx>
+#include <Geom_CylindricalSurface.hxx>
+#include <Geom_Line.hxx>
+#include <Geom_Plane.hxx>
 #include <Interface_Check.hxx>
 #include <Interface_EntityIterator.hxx>
 #include <Interface_Graph.hxx>
@@ -9,6 +15,9 @@
 #include <STEPConstruct.hxx>
 #include <STEPControl_Reader.hxx>
 #include <STEPControl_Writer.hxx>
+#include <ShapeBuild_Edge.hxx>
+#include <ShapeBuild_ReShape.hxx>
+#include <ShapeFix_Shape.hxx>
 #include <StepBasic_ConversionBasedUnitAndLengthUnit.hxx>
 #include <StepData_Protocol.hxx>
 #include <StepData_StepModel.hxx>
@@ -22,6 +31,8 @@
 #include <TColStd_SequenceOfAsciiString.hxx>
 #include <TCollection_HAsciiString.hxx>
 #include <TopExp_Explorer.hxx>
+#include <TopTools_MapOfShape.hxx>
+#include <TopoDS.hxx>
 #include <TransferBRep.hxx>
 #include <Transfer_FinderProcess.hxx>
 #include <Transfer_TransientProcess.hxx>
@@ -166,5 +177,50 @@ rust::String write_step(const RawShape &solids) {
   std::ostringstream out;
   lines.Print(out);
   return out.str();
+}
+
+static gp_Ax2 frame(const Fit &fit) { return {point(fit.origin), direction(fit.axis), direction(fit.x_axis)}; }
+
+List refit(const RawShape &solid, rust::Slice<const Fit> faces, rust::Slice<const Fit> edges, double tolerance) {
+  const List all_faces = subshapes(solid, TopAbs_FACE, true), all_edges = subshapes(solid, TopAbs_EDGE, true);
+  TopTools_MapOfShape changed;
+  for (const Fit &fit : faces)
+    changed.Add(all_faces->at(fit.index));
+  for (const Fit &fit : edges)
+    changed.Add(all_edges->at(fit.index));
+  for (const RawShape &face : *all_faces)
+    for (TopExp_Explorer edge(face, TopAbs_EDGE); edge.More(); edge.Next())
+      if (changed.Contains(face) || changed.Contains(edge.Current()))
+        ShapeBuild_Edge().RemovePCurve(TopoDS::Edge(edge.Current()), TopoDS::Face(face));
+
+  const BRep_Builder builder;
+  for (const Fit &fit : faces) {
+    gp_Ax3 place(frame(fit));
+    if (fit.radius < 0)
+      place.YReverse();
+    Handle(Geom_Surface) surface = new Geom_Plane(place);
+    if (fit.radius != 0)
+      surface = new Geom_CylindricalSurface(place, std::abs(fit.radius));
+    const TopoDS_Face &face = TopoDS::Face(all_faces->at(fit.index));
+    builder.UpdateFace(face, surface, TopLoc_Location(), BRep_Tool::Tolerance(face));
+    builder.NaturalRestriction(face, false);
+  }
+  for (const Fit &fit : edges) {
+    Handle(Geom_Curve) curve = new Geom_Line(frame(fit).Axis());
+    if (fit.radius != 0)
+      curve = new Geom_Circle(frame(fit), fit.radius);
+    const TopoDS_Edge &edge = TopoDS::Edge(all_edges->at(fit.index));
+    builder.UpdateEdge(edge, curve, TopLoc_Location(), 0);
+    builder.Range(edge, 0, fit.end);
+  }
+
+  // This projects the edges onto their faces again.
+  ShapeFix_Shape mender(solid);
+  mender.SetPrecision(tolerance);
+  mender.Perform();
+  List found = list(std::array{*own(mender.Shape())});
+  for (const RawShape &face : *all_faces)
+    found->push_back(*own(mender.Context()->Apply(face)));
+  return found;
 }
 } // namespace billet

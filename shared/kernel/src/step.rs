@@ -1,6 +1,6 @@
 //! Reads and writes the geometry in STEP files.
 
-pub use self::ffi::Fault;
+pub use self::ffi::{Fault, Fit};
 use crate::{Result, Shape};
 
 #[cxx::bridge(namespace = "billet")]
@@ -13,6 +13,20 @@ mod ffi {
         /// Whether a solid or its placement rests on that entity.
         vital: bool,
         message: String,
+    }
+
+    /// A plane or cylinder for a face, or a line or circle for an edge.
+    #[derive(Clone, Debug)]
+    struct Fit {
+        /// A place among the solid's faces or edges.
+        index: usize,
+        origin: [f64; 3],
+        axis: [f64; 3],
+        x_axis: [f64; 3],
+        /// Zero for a plane or a line. Negative for a cylinder whose normal points to its axis.
+        radius: f64,
+        /// An edge's last parameter. Its first is zero.
+        end: f64,
     }
 
     struct Contents {
@@ -37,6 +51,7 @@ mod ffi {
         type RawShape = crate::shape::RawShape;
 
         fn read_step(text: &str, most_faces: usize) -> Result<Contents>;
+        fn refit(solid: &RawShape, faces: &[Fit], edges: &[Fit], tolerance: f64) -> Result<UniquePtr<CxxVector<RawShape>>>;
         fn write_step(solids: &RawShape) -> Result<String>;
     }
 }
@@ -88,6 +103,12 @@ pub fn read(text: &str, most_faces: usize) -> Result<Contents> {
         has_unit: found.has_unit,
         too_many_faces: found.too_many_faces,
     })
+}
+
+/// A solid with some faces and edges on simpler geometry, and what became of each of its faces. It is not checked.
+pub fn refit(solid: &Shape, faces: &[Fit], edges: &[Fit], tolerance: f64) -> Result<(Shape, Vec<Shape>)> {
+    let mut made = Shape::list(&*ffi::refit(&solid.deep_copy()?.0, faces, edges, tolerance)?);
+    Ok((made.remove(0), made))
 }
 
 /// The entities that make up solids, numbered from 1, with no header and no product. The face at place `N` in

@@ -1,5 +1,89 @@
-//! The export routes.
+//! Files for other programs.
 
-use crate::Route;
+use billet_document::{Part, Result, Units};
+use billet_export::{Color, Drawing, Mesh, Product, Scene, write_step};
+use billet_kernel::Shape;
+use billet_model::Model;
 
-pub(super) const ROUTES: &[Route] = &[];
+use crate::{Answer, Format, Request, Route, Switch, Values};
+
+pub(super) const ROUTES: &[Route] = &[Route {
+    name: "export",
+    summary: "Write a part as STEP, STL, GLB or an SVG drawing",
+    takes_step: true,
+    formats: &[Format::STEP, Format::STL, Format::GLB, Format::SVG],
+    switches: &[TOLERANCE],
+    gate: None,
+    usage: &[
+        "billet export part.json --format step -o part.step",
+        "billet export part.json --format stl --tolerance 0.01 -o part.stl",
+        "billet export part.step --format svg -o drawing.svg",
+    ],
+    example: r#"{"metadata": {"title": "Spacer"}, "features": [
+  {"id": "body", "type": "cylinder", "radius": 10, "height": 8},
+  {"id": "bore", "type": "hole", "at": [0, 0, 8], "diameter": 8, "depth": "through"}]}"#,
+    body_schema: |generator| generator.subschema_for::<Part>(),
+    answer_schema: None,
+    run,
+}];
+
+pub(super) const TOLERANCE: Switch = Switch {
+    name: "tolerance",
+    help: "How far a mesh may stray from the part, in the part's unit; 1/5000 of its diagonal by default",
+    values: Values::Positive,
+};
+
+/// Longer titles are cut, since other systems refuse long names.
+const TITLE_LETTERS: usize = 120;
+
+fn run(request: &Request<'_>) -> Result<Answer> {
+    let (model, part) = request.model()?;
+    let tolerance = tolerance(request, &model)?;
+    file(request.format(), &model, part.as_ref(), &title(part.as_ref()), tolerance)
+}
+
+pub(super) fn title(part: Option<&Part>) -> String {
+    let given = part.and_then(|part| part.metadata.as_ref()).and_then(|metadata| metadata["title"].as_str());
+    given.filter(|title| !title.trim().is_empty()).unwrap_or("Part").chars().take(TITLE_LETTERS).collect()
+}
+
+/// In millimetres.
+pub(super) fn tolerance(request: &Request<'_>, model: &Model) -> Result<f64> {
+    let asked = request.switch(TOLERANCE.name).map(|tolerance: f64| tolerance * model.units.millimetres());
+    Mesh::tolerance_for(&model.body().tight_bounds()?, asked, model.units)
+}
+
+pub(super) fn file(format: &Format, model: &Model, part: Option<&Part>, title: &str, tolerance: f64) -> Result<Answer> {
+    let model = model.merged()?;
+    let shape = model.shape()?;
+    if *format == Format::STEP {
+        let mut names = model.face_names()?;
+        let face_names: Vec<String> = shape.faces().iter().map(|face| names.remove(face).unwrap_or_default()).collect();
+        return Ok(format.answer(write_step(&Product { name: title, shape: &shape, face_names: &face_names })?));
+    }
+    let mesh = Mesh::of(&shape, Some(tolerance))?;
+    Ok(format.answer(match *format {
+        Format::STL => mesh.stl()?,
+        Format::SVG => drawing(model, part, title, &shape, &mesh)?.into(),
+        _ => {
+            let mut scene = Scene::default();
+            scene.add(title, mesh, Color::STEEL);
+            scene.glb()?
+        }
+    }))
+}
+
+fn drawing(model: &Model, part: Option<&Part>, title: &str, shape: &Shape, mesh: &Mesh) -> Result<String> {
+    let (units, volume) = (model.units, model.body().volume());
+    let material = part.and_then(|part| part.material.as_ref()?.name.clone()).map(|name| ("Material", name));
+    let amount = match part.and_then(Part::density) {
+        Some(density) => ("Mass", format!("{} kg", brief(density * volume * 1e-9))),
+        None => ("Volume", format!("{} {}³", brief(units.volume(volume)), units.name())),
+    };
+    Drawing { title, shape, mesh, units, notes: &material.into_iter().chain([amount]).collect::<Vec<_>>() }.svg()
+}
+
+/// Four digits, or all those before the point.
+pub(super) fn brief(value: f64) -> f64 {
+    if value.abs() >= 1000.0 { value.round() } else { Units::rounded_beside(value, value * 1e6) }
+}

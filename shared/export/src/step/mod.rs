@@ -1,6 +1,7 @@
 //! STEP files, in and out.
 
 mod read;
+mod recognise;
 mod text;
 mod write;
 

@@ -4,6 +4,7 @@ use billet_document::{Problem, Result, Units, Warning, limits};
 use billet_kernel::{Bounds, Kind, Shape, step};
 use rayon::prelude::*;
 
+use super::recognise::recognise;
 use super::text::{unreadable, whole_text};
 
 /// Faces in a file, each instance in an assembly counted.
@@ -29,7 +30,7 @@ pub struct Imported {
 pub fn read_step(body: &[u8]) -> Result<Imported> {
     let _stage = tracing::info_span!(target: "billet::stage", "read_step").entered();
     let text = whole_text(body, limits::STEP_BYTES)?;
-    let contents = step::read(&text, MOST_FACES).map_err(|error| match Problem::from(error.clone()) {
+    let mut contents = step::read(&text, MOST_FACES).map_err(|error| match Problem::from(error.clone()) {
         problem if problem.code == billet_document::Code::MemoryLimit => problem,
         _ => unreadable(format!("the STEP file cannot be read: {error}")),
     })?;
@@ -43,10 +44,27 @@ pub fn read_step(body: &[u8]) -> Result<Imported> {
         })
     };
     let boxes = checked.into_iter().enumerate().map(place).collect::<Result<Vec<_>>>()?;
-    let warnings = warnings(&contents, &boxes);
+    let mut warnings = warnings(&contents, &boxes);
+    warnings.extend(replace_splines(&mut contents));
     let named = |name: String| (!matches!(name.trim(), "" | "NONE")).then_some(name);
     let face_names = contents.face_names.into_iter().map(named).collect();
     Ok(Imported { shape: Shape::compound(&contents.solids), face_names, warnings })
+}
+
+fn replace_splines(contents: &mut step::Contents) -> Option<Warning> {
+    let found: Vec<_> = contents.solids.par_iter().map(recognise).collect();
+    let (mut first, mut replaced) = (0, 0);
+    for (solid, simpler) in contents.solids.iter_mut().zip(found) {
+        let names = &mut contents.face_names[first..][..solid.faces().len()];
+        first += names.len();
+        if let Some(simpler) = simpler {
+            let moved: Vec<String> = simpler.sources.iter().map(|&source| names[source].clone()).collect();
+            names.clone_from_slice(&moved);
+            (*solid, replaced) = (simpler.solid, replaced + simpler.replaced);
+        }
+    }
+    let detail = format!("read {} as the planes and cylinders that they are", counted(replaced, "free-form face"));
+    (replaced > 0).then(|| Warning::new("recognised_surfaces", None, detail))
 }
 
 fn require_solids(contents: &step::Contents) -> Result<()> {

@@ -1,0 +1,65 @@
+//! A shaded picture to lay under a view's lines.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use nalgebra::{Point2, Vector3};
+
+use super::view::View;
+use crate::Mesh;
+
+const PIXELS_PER_MM: f64 = 7.0;
+/// The number of tones, and the darkest and lightest. Entry 0 of the palette is clear.
+const TONES: u8 = 64;
+const DARK: [f64; 3] = [96.0, 116.0, 140.0];
+const LIGHT: [f64; 3] = [236.0, 242.0, 249.0];
+
+/// An SVG `image` element, or nothing for an empty mesh.
+pub fn shaded(mesh: &Mesh, view: &View) -> String {
+    let bounds = view.bounds(mesh);
+    if bounds.is_empty() {
+        return String::new();
+    }
+    let [width, height] = [0, 1].map(|axis| (bounds.size()[axis] * PIXELS_PER_MM) as usize + 1);
+    let (mut tones, mut depths) = (vec![0_u8; width * height], vec![f64::NEG_INFINITY; width * height]);
+    for (face, triangle) in mesh.faces.iter().flat_map(|face| face.triangles.iter().map(move |one| (face, one))) {
+        let corners = face.corners(triangle).map(|corner| (view.point(corner) - bounds.min) * PIXELS_PER_MM);
+        let normals = triangle.map(|corner| view.direction(&face.normals[corner as usize]));
+        let [a, b, c] = corners.map(|corner| Point2::from(corner.xy()));
+        let area = (b - a).perp(&(c - a));
+        let (low, high) = (a.inf(&b).inf(&c), a.sup(&b).sup(&c));
+        for y in (low.y as usize..height.min(high.y as usize + 1)).filter(|_| area < 0.0) {
+            for x in low.x as usize..width.min(high.x as usize + 1) {
+                let at = Point2::new(x as f64 + 0.5, y as f64 + 0.5);
+                let shares = [(b, c), (c, a), (a, b)].map(|(from, to)| (from - at).perp(&(to - at)) / area);
+                let depth = (0..3).map(|corner| shares[corner] * corners[corner].z).sum();
+                if shares.iter().all(|&share| share > -1e-9) && depth > depths[y * width + x] {
+                    depths[y * width + x] = depth;
+                    tones[y * width + x] = tone((0..3).map(|corner| normals[corner] * shares[corner]).sum());
+                }
+            }
+        }
+    }
+    let [across, down] = [width, height].map(|pixels| pixels as f64 / PIXELS_PER_MM);
+    format!(
+        "<image x=\"{:.2}\" y=\"{:.2}\" width=\"{across:.2}\" height=\"{down:.2}\" xlink:href=\"data:image/png;base64,{}\"/>\n",
+        bounds.min.x,
+        bounds.min.y,
+        STANDARD.encode(png(&tones, width as u32, height as u32).expect("writing to memory"))
+    )
+}
+
+fn tone(normal: Vector3<f64>) -> u8 {
+    let light = normal.normalize().dot(&Vector3::new(-0.38, -0.62, 0.69));
+    1 + ((0.22 + 0.78 * light).clamp(0.0, 1.0) * f64::from(TONES - 1)).round() as u8
+}
+
+fn png(tones: &[u8], width: u32, height: u32) -> Result<Vec<u8>, png::EncodingError> {
+    let mix = |tone: u8| [0, 1, 2].map(|i| (DARK[i] + (LIGHT[i] - DARK[i]) * f64::from(tone) / f64::from(TONES)) as u8);
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, width, height);
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_palette((0..=TONES).flat_map(mix).collect::<Vec<_>>());
+    encoder.set_trns(vec![0]);
+    encoder.write_header()?.write_image_data(tones)?;
+    Ok(bytes)
+}
