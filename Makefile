@@ -1,0 +1,49 @@
+# Each target installs the Debian or Ubuntu packages that it needs, with sudo if you are not root.
+
+BILLET := $(or $(CARGO_TARGET_DIR),target)/release/billet
+export BILLET
+
+# Ubuntu's Chromium is a snap, which cannot read /tmp.
+ifneq ($(wildcard /snap/bin/chromium /usr/bin/chromium-browser),)
+test: export TMPDIR := $(CURDIR)/out
+endif
+
+.PHONY: help build run serve test lint deb loadtest faulttest targets
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' Makefile
+
+build: ## Make a release build
+	scripts/install-packages build
+	cargo build --release --locked
+
+run: build ## Measure the example bracket, and write its STEP file and drawing into out/
+	mkdir -p out
+	$(BILLET) export examples/bracket.json -o out/bracket.step
+	$(BILLET) export examples/bracket.json -o out/bracket.svg
+	$(BILLET) evaluate examples/bracket.json
+
+serve: build ## Start the service on http://127.0.0.1:8080
+	$(BILLET) serve
+
+test: ## Run all tests
+	scripts/install-packages build test
+	mkdir -p out
+	cargo test --release --locked --workspace --no-fail-fast
+
+lint: ## Check the format, lints and types of every language
+	scripts/lint
+
+deb: build ## Build a Debian package into out/
+	scripts/build-deb
+
+loadtest: build ## Load two workers with a mix of routes; print throughput, p50, p99 and errors
+	loadtests/mix
+
+faulttest: build ## Kill workers and Redis under 1,000 jobs, and count the jobs
+	loadtests/faults
+
+targets: build ## Measure scaling, the cost of a cache hit, and memory over 10,000 requests
+	loadtests/scaling
+	loadtests/cache-hit
+	loadtests/memory

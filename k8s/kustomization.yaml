@@ -1,0 +1,26 @@
+# It needs a secret named billet with the keys api-keys and redis-password; see docs/operations.md.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources:
+  - deployment.yaml
+  - service.yaml
+  - autoscaler.yaml
+  - disruption-budget.yaml
+  - network-policy.yaml
+  - redis.yaml
+  - monitoring/server.yaml
+images:
+  - name: billet
+    newTag: 0.1.0
+configMapGenerator:
+  - name: billet-settings
+    literals:
+      - BILLET_WORKERS=2
+      - BILLET_JOB_MEMORY_MB=2048
+      - BILLET_BODIES_MB=512
+  - name: billet-redis
+    files: [redis.conf]
+  - name: billet-prometheus
+    files: [monitoring/prometheus.yml, monitoring/alerts.yml]
+  - name: billet-dashboard
+    files: [monitoring/dashboard.json]

@@ -1,0 +1,9 @@
+# For k8s/ and compose.yaml alike: in both, billet-pods resolves to every worker.
+global:
+  scrape_interval: 15s
+  evaluation_interval: 15s
+rule_files: [alerts.yml]
+scrape_configs:
+  - job_name: billet
+    dns_sd_configs:
+      - {names: [billet-pods], type: A, port: 8080}
