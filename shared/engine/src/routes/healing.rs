@@ -1,5 +1,62 @@
-//! The healing routes.
+//! The routes that find defects and heal them.
 
-use crate::Route;
+use billet_document::{Part, Result, Units};
+use billet_healing::{CheckReport, DefectKind, Limits};
 
-pub(super) const ROUTES: &[Route] = &[];
+use crate::{Answer, Format, Request, Route, Switch, Values};
+
+const fn threshold(kind: DefectKind, help: &'static str) -> Switch {
+    Switch { name: kind.name(), help, values: Values::Positive }
+}
+
+/// They override the document's thresholds, and are the only way to give those for a STEP file.
+const THRESHOLDS: &[Switch] = &[
+    threshold(DefectKind::TinyFace, "The least area of a face (0.1 mm²)"),
+    threshold(DefectKind::NarrowStep, "The least width of a step (0.1 mm)"),
+    threshold(DefectKind::NarrowRegion, "The least width of a face elsewhere (0.1 mm)"),
+    threshold(DefectKind::NarrowSpace, "The least distance between faces across air (0.1 mm)"),
+    threshold(DefectKind::ThinWall, "The least distance between faces across material (0.1 mm)"),
+    threshold(DefectKind::NonTangent, "The least turn at an edge that is not smooth (3°)"),
+    threshold(DefectKind::SharpAngle, "The least angle that the faces at an edge enclose (5°)"),
+];
+
+const EXAMPLE: &str = r#"{"parameters": {"inset": 0.05}, "features": [
+  {"id": "base", "type": "box", "size": [50, 30, 8]},
+  {"id": "rib", "type": "box", "size": [10, 30, 12], "corner": ["inset", 0, 8]}]}"#;
+
+pub(super) const ROUTES: &[Route] = &[Route {
+    name: "check",
+    summary: "Find slivers, steps, thin walls and other defects, and the features that brought them in",
+    takes_step: true,
+    formats: &[Format::JSON, Format::HTML],
+    switches: THRESHOLDS,
+    gate: Some(("fail-on-defects", "Exit non-zero if the part has a defect")),
+    usage: &[
+        "billet check examples/crankshaft.json",
+        "billet check part.step --thin-wall 0.5 --fail-on-defects",
+        "billet check examples/crankshaft.json -o defects.html",
+    ],
+    example: EXAMPLE,
+    body_schema: |generator| generator.subschema_for::<Part>(),
+    answer_schema: Some(|generator| generator.subschema_for::<CheckReport>()),
+    run: check,
+}];
+
+fn limits(request: &Request<'_>, part: Option<&Part>) -> Result<Limits> {
+    let mut limits = part.map_or(Ok(Limits::default()), Limits::of)?;
+    for kind in DefectKind::ALL {
+        if let Some(value) = request.switch(kind.name()) {
+            limits.set(kind, value, part.map_or(Units::Mm, |part| part.units))?;
+        }
+    }
+    Ok(limits)
+}
+
+fn check(request: &Request<'_>) -> Result<Answer> {
+    let (model, part) = request.model()?;
+    let checked = billet_healing::check(model, part.as_ref(), &request.builder, &limits(request, part.as_ref())?)?;
+    let report = checked.report();
+    let answer =
+        if *request.format() == Format::HTML { Format::HTML.answer(checked.page()?) } else { Answer::json(&report) };
+    Ok(Answer { summary: Some(report.summary()), flagged: !report.defects.is_empty(), ..answer })
+}

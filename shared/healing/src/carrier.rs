@@ -1,0 +1,129 @@
+//! The surface that a face lies on, and how far points are from it.
+
+use std::cell::OnceCell;
+
+use billet_kernel::{Bounds, Patch, Shape, Surface};
+use billet_model::NamedFace;
+use nalgebra::{Matrix2, Point2, Point3, Vector2, Vector3};
+
+/// Samples each way across a piece of a face.
+pub(crate) const GRID: usize = 11;
+
+pub(crate) struct Carrier {
+    pub surface: Surface,
+    pub bounds: Bounds,
+    pub pieces: Vec<Shape>,
+    charts: OnceCell<Vec<Chart>>,
+}
+
+/// A piece of a face over the unit square.
+pub(crate) struct Chart {
+    patch: Patch,
+    range: [Point2<f64>; 2],
+    pub grid: Vec<Point3<f64>>,
+}
+
+/// The point of a surface that is nearest another.
+#[derive(Clone, Copy)]
+pub(crate) struct Foot {
+    pub point: Point3<f64>,
+    /// Out of the material.
+    pub normal: Vector3<f64>,
+    /// Positive on the side of the air.
+    pub height: f64,
+}
+
+impl Carrier {
+    pub fn new(surface: Surface, bounds: Bounds, pieces: Vec<Shape>) -> Self {
+        Self { surface, bounds, pieces, charts: OnceCell::new() }
+    }
+
+    pub fn of(face: &NamedFace) -> Self {
+        Self::new(face.surface, face.bounds, face.pieces.clone())
+    }
+
+    pub fn charts(&self) -> &[Chart] {
+        self.charts.get_or_init(|| self.pieces.iter().filter_map(|piece| Chart::of(piece.patch().ok()?)).collect())
+    }
+
+    pub fn normal(&self, point: Point3<f64>) -> Vector3<f64> {
+        self.foot(point).normal
+    }
+
+    /// Its numbers are not numbers where the surface cannot be evaluated.
+    pub fn foot(&self, point: Point3<f64>) -> Foot {
+        let unit = |way: Vector3<f64>| way.try_normalize(1e-12).unwrap_or(Vector3::x());
+        let round = |center: Point3<f64>, radius: f64, convex: bool| {
+            let outward = unit(point - center);
+            (center + outward * radius, if convex { outward } else { -outward })
+        };
+        let (foot, normal) = match self.surface {
+            Surface::Plane { origin, normal } => (point - normal.scale((point - origin).dot(&normal)), *normal),
+            Surface::Cylinder { axis, radius, convex } => round(axis.at(axis.height_of(point)), radius, convex),
+            Surface::Sphere { center, radius, convex } => round(center, radius, convex),
+            Surface::Torus { axis, major_radius, minor_radius, convex } if major_radius >= minor_radius => {
+                round(axis.origin + unit(axis.offset_to(point)) * major_radius, minor_radius, convex)
+            }
+            Surface::Cone { axis, half_angle, convex } => {
+                let ((sin, cos), radial) = (half_angle.sin_cos(), unit(axis.offset_to(point)));
+                let (ruling, outward) = (*axis.direction * cos + radial * sin, radial * cos - *axis.direction * sin);
+                let along = (point - axis.origin).dot(&ruling).max(0.0);
+                (axis.origin + ruling * along, if convex { outward } else { -outward })
+            }
+            _ => {
+                let feet = self.charts().iter().flat_map(|chart| chart.feet(point));
+                let nearest = feet.min_by(|a, b| (a.0 - point).norm().total_cmp(&(b.0 - point).norm()));
+                nearest.unwrap_or((Point3::from([f64::NAN; 3]), Vector3::repeat(f64::NAN)))
+            }
+        };
+        Foot { point: foot, normal, height: (point - foot).norm().copysign((point - foot).dot(&normal)) }
+    }
+}
+
+impl Chart {
+    fn of(patch: Patch) -> Option<Self> {
+        let mut chart = Self { range: patch.range().ok()?, patch, grid: Vec::new() };
+        chart.grid = (0..GRID * GRID).map(|node| chart.point(Self::shares_of(node))).collect();
+        Some(chart)
+    }
+
+    pub fn shares_of(node: usize) -> Vector2<f64> {
+        Vector2::new((node / GRID) as f64, (node % GRID) as f64) / (GRID - 1) as f64
+    }
+
+    fn parameters(&self, shares: Vector2<f64>) -> Point2<f64> {
+        self.range[0] + (self.range[1] - self.range[0]).component_mul(&shares)
+    }
+
+    pub fn point(&self, shares: Vector2<f64>) -> Point3<f64> {
+        self.patch.at(self.parameters(shares)).0
+    }
+
+    /// From the nearest sample, and from the nearest that is far from it on the chart, as across a seam.
+    fn feet(&self, point: Point3<f64>) -> impl Iterator<Item = (Point3<f64>, Vector3<f64>)> {
+        let distance = |node: &usize| (self.grid[*node] - point).norm_squared();
+        let nearest = |wanted: &dyn Fn(&usize) -> bool| {
+            (0..self.grid.len()).filter(wanted).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        };
+        let first = nearest(&|_| true).unwrap_or_default();
+        let second = nearest(&|node| (Self::shares_of(*node) - Self::shares_of(first)).amax() > 0.55);
+        let seeds = [first].into_iter().chain(second.filter(|node| distance(node) < 4.0 * distance(&first) + 1e-6));
+        seeds.collect::<Vec<_>>().into_iter().filter_map(move |node| self.descend(Self::shares_of(node), point))
+    }
+
+    fn descend(&self, shares: Vector2<f64>, point: Point3<f64>) -> Option<(Point3<f64>, Vector3<f64>)> {
+        let mut uv = self.parameters(shares.map(|share| share.clamp(1e-3, 1.0 - 1e-3)));
+        for _ in 0..12 {
+            let (here, du, dv) = self.patch.at(uv);
+            let metric = Matrix2::new(du.dot(&du), du.dot(&dv), du.dot(&dv), dv.dot(&dv));
+            let Some(inverse) = metric.try_inverse() else { break };
+            let step = inverse * Vector2::new(du.dot(&(point - here)), dv.dot(&(point - here)));
+            let before = uv;
+            uv = (before + step).sup(&self.range[0]).inf(&self.range[1]);
+            if (du * (uv.x - before.x) + dv * (uv.y - before.y)).norm() < 1e-8 {
+                break;
+            }
+        }
+        Some((self.patch.at(uv).0, *self.patch.normal(uv)?))
+    }
+}

@@ -1,0 +1,37 @@
+//! The detectors, one to a file.
+
+mod narrow_region;
+mod narrow_space;
+mod narrow_step;
+mod non_tangent;
+mod sharp_angle;
+mod thin_wall;
+mod tiny_face;
+
+use billet_document::Result;
+use billet_model::Model;
+
+use crate::Limits;
+use crate::defect::Defect;
+use crate::survey::Survey;
+
+/// By kind, then by faces. They are not yet traced.
+pub(crate) fn defects(model: &Model, limits: &Limits) -> Result<Vec<Defect>> {
+    // A file's way of cutting one surface into faces is no defect of the part.
+    let joined = model.is_imported().then(|| Model::new(model.body().clone(), model.units, Vec::new()));
+    let topology = joined.as_ref().unwrap_or(model).topology()?;
+    let _stage = tracing::info_span!(target: "billet::stage", "check").entered();
+    let survey = Survey::of(model, topology, limits)?;
+    let creases = survey.creases();
+    let (strips, gaps) = survey.narrows(&creases);
+    let mut found: Vec<Defect> = narrow_step::find(&survey, &strips)
+        .chain(thin_wall::find(&survey, &gaps, &creases))
+        .chain(narrow_space::find(&survey, &gaps))
+        .chain(narrow_region::find(&survey, &strips))
+        .chain(tiny_face::find(&survey))
+        .chain(non_tangent::find(&survey, &creases))
+        .chain(sharp_angle::find(&survey, &creases))
+        .collect();
+    found.sort_by(|a, b| a.kind.cmp(&b.kind).then_with(|| a.names().cmp(b.names())));
+    Ok(found)
+}

@@ -1,0 +1,105 @@
+//! The answers, in the document's unit.
+
+use billet_document::{Units, Warning, quoted};
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::defect::Defect;
+use crate::{Checked, DefectKind};
+
+/// A terminal is shown this many lines of a list.
+const LINES: usize = 40;
+
+/// The defects of a part.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct CheckReport {
+    pub units: Units,
+    pub defects: Vec<DefectReport>,
+    pub warnings: Vec<Warning>,
+}
+
+/// A place that will trouble meshing or machining.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct DefectReport {
+    pub kind: DefectKind,
+    /// A width, an area, or an angle in degrees.
+    pub value: f64,
+    /// The threshold that the value is under.
+    pub limit: f64,
+    /// Where it was measured.
+    pub at: [f64; 3],
+    /// The names of its faces. A narrow face comes before those beside it.
+    pub faces: Vec<String>,
+    /// The first feature after which it exists; null for a STEP file.
+    pub introduced_by: Option<String>,
+    /// Why `heal` left it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+}
+
+impl DefectReport {
+    pub(crate) fn of(defect: &Defect, units: Units) -> Self {
+        let scale = units.millimetres().powi(defect.kind.dimension());
+        // Searches find a width to about 1e-8 mm, and the place of a shallow minimum to less.
+        let value = Units::rounded_beside(defect.value / scale, 1e3 / scale);
+        Self {
+            kind: defect.kind,
+            value,
+            limit: Units::rounded(defect.limit / scale),
+            at: units.point(defect.at(), 1e5),
+            faces: defect.names().cloned().collect(),
+            introduced_by: defect.introduced_by.clone(),
+            reason: None,
+        }
+    }
+
+    /// Its value with its unit.
+    pub(crate) fn measure(&self, units: Units) -> String {
+        let value = Units::rounded_beside(self.value, self.value * 1e6);
+        match self.kind.dimension() {
+            0 => format!("{value}°"),
+            1 => format!("{value} {}", units.name()),
+            _ => format!("{value} {}²", units.name()),
+        }
+    }
+
+    pub(crate) fn place(&self) -> String {
+        Units::Mm.show_point(&self.at)
+    }
+
+    pub(crate) fn line(&self, units: Units) -> String {
+        let culprit = self.introduced_by.as_ref().map(|id| format!(", from {}", quoted(id))).unwrap_or_default();
+        let reason = self.reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
+        format!("{} of {} at {}{culprit}{reason}", self.kind.name(), self.measure(units), self.place())
+    }
+}
+
+impl Checked {
+    pub fn report(&self) -> CheckReport {
+        let units = self.model.units;
+        let defects = self.defects.iter().map(|defect| DefectReport::of(defect, units)).collect();
+        CheckReport { units, defects, warnings: self.model.warnings.clone() }
+    }
+}
+
+impl CheckReport {
+    /// For a terminal.
+    pub fn summary(&self) -> String {
+        listing(&counted(self.defects.len(), "defect"), self.defects.iter().map(|defect| defect.line(self.units)))
+    }
+}
+
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    match count {
+        0 => format!("No {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{count} {noun}s"),
+    }
+}
+
+pub(crate) fn listing(heading: &str, lines: impl ExactSizeIterator<Item = String>) -> String {
+    let more = (lines.len() > LINES).then(|| format!("and {} more", lines.len() - LINES));
+    lines.take(LINES).chain(more).fold(heading.to_owned(), |text, line| text + "\n  " + &line)
+}

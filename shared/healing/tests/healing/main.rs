@@ -1,0 +1,4 @@
+mod culprits;
+mod detectors;
+mod imported;
+mod parts;
