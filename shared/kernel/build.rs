@@ -14,7 +14,7 @@ If it is installed elsewhere, set OCCT_ROOT to the folder that holds include/ope
 /// One header from each package.
 const HEADERS: [&str; 4] = ["Standard_Version.hxx", "TopoDS.hxx", "BOPAlgo_Builder.hxx", "STEPControl_Reader.hxx"];
 
-const MODELLING: [&str; 14] = [
+const MODELLING: [&str; 15] = [
     "TKernel",
     "TKMath",
     "TKG2d",
@@ -27,6 +27,7 @@ const MODELLING: [&str; 14] = [
     "TKBO",
     "TKBool",
     "TKFillet",
+    "TKOffset",
     "TKShHealing",
     "TKMesh",
 ];

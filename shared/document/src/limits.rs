@@ -12,6 +12,8 @@ pub const EXPRESSION_DEPTH: usize = 64;
 pub const FEATURES: u64 = 20_000;
 /// Lines and arcs in one sketch.
 pub const SKETCH_SEGMENTS: usize = 10_000;
+/// Sketches in one loft.
+pub const LOFT_SKETCHES: usize = 100;
 /// Bytes of an id.
 pub const ID_BYTES: usize = 1_000;
 /// Any coordinate or length, in millimetres: 10 km.

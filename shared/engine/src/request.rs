@@ -33,9 +33,7 @@ impl<'a> Request<'a> {
             let part = self.part()?;
             return Ok((self.builder.build(&part)?, Some(part)));
         }
-        let file = billet_export::read_step(&self.job.body)?;
-        let named = file.shape.faces().into_iter().zip(file.face_names).filter_map(|(face, name)| Some((face, name?)));
-        Ok((Model::imported(&file.shape, &named.collect(), file.warnings)?, None))
+        Ok((Model::from_step(&self.job.body)?, None))
     }
 
     pub fn json(&self) -> Result<Value> {

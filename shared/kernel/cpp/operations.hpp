@@ -6,6 +6,5 @@ namespace billet {
 List split(const RawShape &operands, const RawShape &tracked, double fuzz);
 List boolean(std::uint8_t operation, const RawShape &body, const RawShape &tools, const RawShape &tracked, double fuzz);
 List unify(const RawShape &shape, const RawShape &tracked, const RawShape &kept, bool edges);
-List blend(const RawShape &shape, const RawShape &tracked, const RawShape &edges, double size, bool round);
 Owned enclose(const RawShape &faces);
 } // namespace billet

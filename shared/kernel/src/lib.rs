@@ -7,14 +7,18 @@ mod analytic;
 mod bounds;
 mod build;
 mod extent;
+mod freeform;
 mod geometry;
+mod join;
 pub mod mesh;
 mod moments;
 mod operations;
 mod quadrature;
 mod query;
+mod rework;
 mod shape;
 pub mod step;
+mod twin;
 
 use billet_document::{Code, Problem};
 
@@ -23,9 +27,11 @@ pub use self::bounds::Bounds;
 pub use self::build::Sweep;
 pub use self::extent::tight_bounds;
 pub use self::geometry::{Patch, Path, Trace};
+pub use self::join::join;
 pub use self::moments::Moments;
-pub use self::operations::{BlendKind, Outcome, blend, boolean, enclose, split, unify};
+pub use self::operations::{Outcome, boolean, enclose, split, unify};
 pub use self::query::{Caster, Classifier, Gap, Hit, Place};
+pub use self::rework::{BlendKind, Rounding, blend, draft, hollow};
 pub use self::shape::{Kind, Shape};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -1,12 +1,11 @@
-//! Booleans, merging of faces, and blends. None checks its result: the kernel can be wrong without an error.
-
-use std::collections::HashMap;
+//! Booleans and merging of faces. None checks its result: the kernel can be wrong without an error.
 
 use billet_document::part::Op;
 use cxx::CxxVector;
 
 use crate::shape::RawShape;
-use crate::{Kind, Result, Shape};
+use crate::twin::Twin;
+use crate::{Result, Shape};
 
 #[cxx::bridge(namespace = "billet")]
 mod ffi {
@@ -29,13 +28,6 @@ mod ffi {
             kept: &RawShape,
             edges: bool,
         ) -> Result<UniquePtr<CxxVector<RawShape>>>;
-        fn blend(
-            shape: &RawShape,
-            tracked: &RawShape,
-            edges: &RawShape,
-            size: f64,
-            round: bool,
-        ) -> Result<UniquePtr<CxxVector<RawShape>>>;
         fn enclose(faces: &RawShape) -> Result<UniquePtr<RawShape>>;
     }
 }
@@ -48,17 +40,10 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    fn from_list(list: &CxxVector<RawShape>) -> Self {
+    pub(crate) fn from_list(list: &CxxVector<RawShape>) -> Self {
         let shapes = Shape::list(list);
         Self { images: shapes[1..].iter().map(Shape::children).collect(), shape: shapes[0].clone() }
     }
-}
-
-/// The cross-section of a blend.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-pub enum BlendKind {
-    Fillet,
-    Chamfer,
 }
 
 /// Cuts two or more operands by each other, and keeps every piece: the general fuse. Solids become cells.
@@ -75,42 +60,21 @@ pub fn boolean(op: Op, body: &Shape, tools: &[Shape], tracked: &[Shape], fuzz: f
     Ok(Outcome::from_list(&made))
 }
 
-/// Merges neighbouring faces on one surface, but not across the edges `kept`; with `edges`, also edges on one
-/// curve. The images are those of the shape's [`Shape::faces`].
+/// Merges neighbouring flat faces in one plane, but not across the edges `kept`; with `edges`, also edges on one
+/// curve. The images are those of the shape's [`Shape::faces`]. For curved faces see [`crate::join`].
 pub fn unify(shape: &Shape, kept: &[Shape], edges: bool) -> Result<Outcome> {
     let copy = Twin::of(shape)?;
-    let (faces, kept) = (Shape::compound(&copy.shape.faces()), copy.counterparts(kept));
+    let (faces, mut kept) = (copy.shape.faces(), copy.counterparts(kept).children());
+    for face in &faces {
+        if !face.surface()?.is_plane() {
+            kept.extend(face.edges());
+        }
+    }
+    let (faces, kept) = (Shape::compound(&faces), Shape::compound(&kept));
     Ok(Outcome::from_list(&*ffi::unify(&copy.shape.0, &faces.0, &kept.0, edges)?))
-}
-
-/// Blends edges and those that continue them tangentially. The images are first those of the shape's
-/// [`Shape::faces`], then for each of `sources`, an edge or a vertex, the faces that it gave rise to.
-pub fn blend(shape: &Shape, kind: BlendKind, size: f64, edges: &[Shape], sources: &[Shape]) -> Result<Outcome> {
-    let copy = Twin::of(shape)?;
-    let tracked = Shape::compound(copy.shape.faces().iter().chain(&copy.counterparts(sources).children()));
-    let made = ffi::blend(&copy.shape.0, &tracked.0, &copy.counterparts(edges).0, size, kind == BlendKind::Fillet)?;
-    Ok(Outcome::from_list(&made))
 }
 
 /// The solids that oriented faces bound, cavities included, as a compound. The faces must share their edges.
 pub fn enclose<'a>(faces: impl IntoIterator<Item = &'a Shape>) -> Result<Shape> {
     Ok(Shape(ffi::enclose(&Shape::compound(faces).0)?))
-}
-
-/// A copy for an algorithm that changes its input.
-struct Twin {
-    shape: Shape,
-    counterpart: HashMap<Shape, Shape>,
-}
-
-impl Twin {
-    fn of(original: &Shape) -> Result<Self> {
-        let shape = original.deep_copy()?;
-        let pairs = |kind| original.subshapes(kind).into_iter().zip(shape.subshapes(kind));
-        Ok(Self { counterpart: pairs(Kind::Edge).chain(pairs(Kind::Vertex)).collect(), shape })
-    }
-
-    fn counterparts(&self, originals: &[Shape]) -> Shape {
-        Shape::compound(originals.iter().map(|original| &self.counterpart[original]))
-    }
 }

@@ -51,7 +51,12 @@ mod ffi {
         type RawShape = crate::shape::RawShape;
 
         fn read_step(text: &str, most_faces: usize) -> Result<Contents>;
-        fn refit(solid: &RawShape, faces: &[Fit], edges: &[Fit], tolerance: f64) -> Result<UniquePtr<CxxVector<RawShape>>>;
+        fn refit(
+            solid: &RawShape,
+            faces: &[Fit],
+            edges: &[Fit],
+            tolerance: f64,
+        ) -> Result<UniquePtr<CxxVector<RawShape>>>;
         fn write_step(solids: &RawShape) -> Result<String>;
     }
 }

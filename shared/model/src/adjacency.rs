@@ -75,7 +75,7 @@ impl Adjacency {
             if let [.., source, _] = entry.tools().first().map_or(&[][..], |tool| tool.features()) {
                 links[step].parent = history.steps[..step].iter().position(|earlier| earlier.id == *source);
             }
-            if let Action::Blend(_) = entry.action
+            if let Action::Blend(_) | Action::Rework(_) = entry.action
                 && let Some(model) = builder.build_prefix(history, step + 1)?
             {
                 let topology = model.topology()?;

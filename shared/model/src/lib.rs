@@ -12,14 +12,16 @@ mod form;
 mod history;
 mod model;
 mod origin;
+mod rework;
 mod topology;
 
 pub use self::adjacency::{Adjacency, Link};
 pub use self::body::{Body, Face};
 pub use self::builder::Builder;
 pub use self::cache::Cache;
-pub use self::form::{Bend, Form, Outline, Region, Side};
+pub use self::form::{Bend, Built, Form, Outline, Region, Side};
 pub use self::history::{Action, Blend, History, Step, Tool};
 pub use self::model::{Measures, Model};
 pub use self::origin::Origin;
+pub use self::rework::Rework;
 pub use self::topology::{NamedEdge, NamedFace, Topology};

@@ -45,6 +45,13 @@ impl Model {
         Self { units, warnings, body, imported: false, topology: OnceLock::new(), merged: OnceLock::new() }
     }
 
+    /// The solids of a STEP file, plain or gzipped.
+    pub fn from_step(bytes: &[u8]) -> Result<Self> {
+        let file = billet_export::read_step(bytes)?;
+        let named = file.shape.faces().into_iter().zip(file.face_names).filter_map(|(face, name)| Some((face, name?)));
+        Self::imported(&file.shape, &named.collect(), file.warnings)
+    }
+
     /// A face is called by its name in the file, numbered if others share that name; or else `face1`, `face2`, ….
     pub fn imported(solids: &Shape, names: &HashMap<Shape, String>, warnings: Vec<Warning>) -> Result<Self> {
         let solids = Shape::compound(&solids.solids());

@@ -55,6 +55,17 @@ impl Maker {
     }
 }
 
+/// The role of a face that is made from others. A long one is replaced by its hash, or blends on blends would double
+/// the length of names each time.
+pub(crate) fn bracketed(labels: &str) -> String {
+    const LONGEST: usize = 100;
+    if labels.len() > LONGEST {
+        format!("({})", &blake3::hash(labels.as_bytes()).to_hex()[..12])
+    } else {
+        format!("({labels})")
+    }
+}
+
 /// Users' text as part of a name: the characters that give a name its structure become `%XX`.
 pub(crate) fn escape(text: &str) -> String {
     text.chars().fold(String::new(), |mut out, c| {

@@ -96,10 +96,9 @@ impl Solved<'_> {
         if let ([leg], Some(round)) = (&ring.legs[..], self.figure.round(ring.legs[0].curve)) {
             return Loop::Circle { radius: Size(round.radius), center: Point2d(round.center), name: name(leg.curve) };
         }
-        let segments = ring.legs.iter().map(|leg| Segment {
-            to: Point2d(leg.to),
-            through: self.figure.round(leg.curve).map(|_| Point2d(self.figure.along(leg.curve, 0.5))),
-            name: name(leg.curve),
+        let segments = ring.legs.iter().map(|leg| {
+            let through = self.figure.round(leg.curve).map(|_| Point2d(self.figure.along(leg.curve, 0.5)));
+            Segment::new(Point2d(leg.to), through, name(leg.curve))
         });
         Loop::Path { start: Point2d(ring.legs[ring.legs.len() - 1].to), segments: segments.collect(), name: None }
     }

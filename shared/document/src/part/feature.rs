@@ -5,17 +5,18 @@ use schemars::{JsonSchema, Schema};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Axis, Plane, Sketch};
+use super::{Axis, Kind, Plane, Reference, Selector, Sketch, Thread};
+use crate::constrained::share_common_fields;
 use crate::{Count, Direction, Id, Length, Number, Offset, Point, Size};
 
 /// One step of a part's history.
-#[derive(Clone, Debug, PartialEq, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[schemars(transform = share_common_fields)]
 #[non_exhaustive]
 pub struct Feature {
     /// Unique in the part. The names of the feature's faces start with it.
     pub id: Id,
-    /// For a box, cylinder, sphere, extrude or revolve: `add` by default.
+    /// For a feature that is a solid: `add` by default.
     pub op: Option<Op>,
     /// Skips the feature.
     #[serde(default)]
@@ -36,32 +37,6 @@ pub enum Op {
     Add,
     Cut,
     Intersect,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-#[schemars(tag = "type")]
-pub enum Kind {
-    Box(Block),
-    Cylinder(Cylinder),
-    Sphere(Sphere),
-    Extrude(Extrude),
-    Revolve(Revolve),
-    Hole(Hole),
-    Fillet(Fillet),
-    Chamfer(Chamfer),
-    LinearPattern(LinearPattern),
-    CircularPattern(CircularPattern),
-    Mirror(Mirror),
-}
-
-macro_rules! fields {
-    ($($item:item)*) => {$(
-        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-        #[serde(deny_unknown_fields)]
-        #[non_exhaustive]
-        $item
-    )*};
 }
 
 fields! {
@@ -95,16 +70,27 @@ fields! {
     pub struct Extrude {
         pub sketch: Sketch,
         /// Signed, along the sketch's normal.
-        pub distance: Length,
+        pub distance: Option<Extent>,
+        /// In place of `distance`: a face or a datum plane to end on.
+        pub up_to: Option<Reference>,
         /// How far from the sketch's plane the sweep starts.
         #[serde(default)]
         pub start: Length,
+        /// Half of the distance to either side.
+        #[serde(default)]
+        pub symmetric: bool,
+        /// In degrees. Positive narrows along the sweep.
+        pub taper: Option<Number>,
     }
 
     /// A sketch turned about an axis.
     pub struct Revolve {
         pub sketch: Sketch,
+        #[serde(default = "unset_axis")]
+        #[schemars(transform = without_default)]
         pub axis: Axis,
+        /// In place of `axis`: a datum axis, a round face or an edge.
+        pub about: Option<Reference>,
         /// In degrees, anticlockwise about the axis.
         #[serde(default = "full_turn")]
         pub angle: Number,
@@ -113,10 +99,23 @@ fields! {
     /// A drilled hole. It always cuts.
     pub struct Hole {
         /// The centre of its mouth.
+        #[serde(default)]
+        #[schemars(transform = without_default)]
         pub at: Point,
+        /// A face, or a datum, that the mouth is moved onto and that the hole enters.
+        pub on: Option<Reference>,
         #[serde(default = "down")]
         pub direction: Direction,
+        /// Whether `direction` was written.
+        #[serde(skip)]
+        pub aimed: bool,
+        /// With a thread, that of its tap drill by default.
+        #[serde(default = "unset_size")]
+        #[schemars(transform = without_default)]
         pub diameter: Size,
+        pub thread: Option<Thread>,
+        /// From the mouth; the hole's depth by default.
+        pub thread_depth: Option<Size>,
         pub depth: Depth,
         /// The drill's point angle in degrees. Without it the bottom is flat.
         pub tip_angle: Option<Number>,
@@ -140,6 +139,10 @@ fields! {
     pub struct Fillet {
         pub edges: Vec<Selector>,
         pub radius: Size,
+        /// The radius changes evenly to this along each run of edges.
+        pub end_radius: Option<Size>,
+        /// With `end_radius`: the end of each run that is nearer this point has `radius`.
+        pub from: Option<Point>,
     }
 
     /// Bevels edges, and those that continue them tangentially.
@@ -147,6 +150,10 @@ fields! {
         pub edges: Vec<Selector>,
         /// From the edge, along each of its faces.
         pub distance: Size,
+        /// Along the other face, where `distance` is along `face`.
+        pub second_distance: Option<Size>,
+        /// With `second_distance`: a face that each edge borders.
+        pub face: Option<Selector>,
     }
 
     /// Copies of earlier features in a row or a grid.
@@ -167,7 +174,11 @@ fields! {
     /// Copies of earlier features about an axis.
     pub struct CircularPattern {
         pub features: Vec<Id>,
+        #[serde(default = "unset_axis")]
+        #[schemars(transform = without_default)]
         pub axis: Axis,
+        /// In place of `axis`: a datum axis, a round face or an edge.
+        pub about: Option<Reference>,
         /// With the original.
         pub count: Count,
         /// Degrees between copies; 360 / count by default.
@@ -177,15 +188,11 @@ fields! {
     /// A mirror image of earlier features.
     pub struct Mirror {
         pub features: Vec<Id>,
+        #[serde(default)]
+        #[schemars(transform = without_default)]
         pub plane: Plane,
-    }
-
-    /// Chooses an edge, by one of its two fields.
-    pub struct Selector {
-        /// The edge nearest this point.
-        pub near: Option<Point>,
-        /// A name from an earlier answer.
-        pub name: Option<String>,
+        /// In place of `plane`: a datum plane or a flat face.
+        pub about: Option<Reference>,
     }
 }
 
@@ -199,46 +206,49 @@ pub enum Depth {
     Blind(Size),
 }
 
+/// A signed length, or through all of the part.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Extent {
+    /// To both sides of the sketch.
+    Through,
+    /// Only along the sketch's normal.
+    ThroughAhead,
+    /// Only against it.
+    ThroughBehind,
+    #[serde(rename = "{number}")]
+    #[schemars(untagged)]
+    Blind(Length),
+}
+
+impl Extrude {
+    /// Its `distance`, where that is a number.
+    pub fn length(&self) -> Option<f64> {
+        if let Some(Extent::Blind(length)) = self.distance { Some(*length) } else { None }
+    }
+}
+
 impl Feature {
-    /// How it combines with the part. Blends and patterns have no `op` of their own.
+    /// How it combines with the part. Datums, patterns and features that change faces have no `op` of their own.
     pub fn operation(&self) -> Option<Op> {
         match self.kind {
             Kind::Box(_) | Kind::Cylinder(_) | Kind::Sphere(_) | Kind::Extrude(_) | Kind::Revolve(_) => {
                 Some(self.op.unwrap_or(Op::Add))
             }
+            Kind::Sweep(_) | Kind::Loft(_) | Kind::Body(_) | Kind::Import(_) => Some(self.op.unwrap_or(Op::Add)),
             Kind::Hole(_) => Some(Op::Cut),
+            Kind::Rib(_) => Some(Op::Add),
             _ => None,
         }
     }
 }
 
-impl Kind {
-    /// The features that a pattern or mirror copies; none for other kinds.
-    pub fn copied(&self) -> &[Id] {
-        match self {
-            Self::LinearPattern(LinearPattern { features, .. })
-            | Self::CircularPattern(CircularPattern { features, .. })
-            | Self::Mirror(Mirror { features, .. }) => features,
-            _ => &[],
-        }
-    }
+fn unset_axis() -> Axis {
+    Axis { origin: Point::default(), direction: up() }
+}
 
-    /// The edges and the radius or distance of a fillet or chamfer.
-    pub fn blend(&self) -> Option<(&[Selector], f64)> {
-        match self {
-            Self::Fillet(Fillet { edges, radius: size }) | Self::Chamfer(Chamfer { edges, distance: size }) => {
-                Some((edges, size.0))
-            }
-            _ => None,
-        }
-    }
-
-    pub fn sketch(&self) -> Option<&Sketch> {
-        match self {
-            Self::Extrude(Extrude { sketch, .. }) | Self::Revolve(Revolve { sketch, .. }) => Some(sketch),
-            _ => None,
-        }
-    }
+fn unset_size() -> Size {
+    Size(0.0)
 }
 
 fn up() -> Direction {
@@ -256,15 +266,4 @@ fn full_turn() -> Number {
 /// For a field whose default does not serialise as it is written.
 pub(super) fn without_default(schema: &mut Schema) {
     schema.remove("default");
-}
-
-/// Lists the common fields in each type's branch, so that editors flag an unknown field and complete the rest.
-fn share_common_fields(schema: &mut Schema) {
-    let Some(Value::Object(common)) = schema.get("properties").cloned() else { return };
-    for branch in schema.get_mut("oneOf").and_then(Value::as_array_mut).into_iter().flatten() {
-        if let Some(own) = branch["properties"].as_object_mut() {
-            own.extend(common.keys().map(|field| (field.clone(), Value::Bool(true))));
-        }
-        branch["additionalProperties"] = false.into();
-    }
 }

@@ -1,8 +1,23 @@
 //! A part: a list of features that apply in order.
 
+/// Structs of a document's fields.
+macro_rules! fields {
+    ($($item:item)*) => {$(
+        #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+        #[serde(deny_unknown_fields)]
+        #[non_exhaustive]
+        $item
+    )*};
+}
+
+mod choices;
+mod command;
 mod feature;
+mod kind;
 mod placement;
+mod reference;
 mod sketch;
+mod thread;
 mod validate;
 
 use std::collections::BTreeMap;
@@ -11,9 +26,13 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
+pub use self::command::*;
 pub use self::feature::*;
+pub use self::kind::Kind;
 pub use self::placement::*;
+pub use self::reference::*;
 pub use self::sketch::*;
+pub use self::thread::Thread;
 pub use self::validate::loop_pointer;
 use crate::lod::LodOptions;
 use crate::machining::MachiningOptions;
@@ -64,8 +83,12 @@ impl Part {
     /// As [`Part::read`], for a part inside a document whose unit and parameters it inherits.
     pub fn read_within(document: &Value, outer: &Scope) -> Result<Self> {
         let scope = outer.nested(document)?;
-        let part = read_in(document, &scope).map(|part| Self { units: scope.units, ..part });
-        part.and_then(|part| validate::part(&part).map(|()| part)).map_err(|problem| name_feature(problem, document))
+        let checked = |mut part: Self| {
+            part.units = scope.units;
+            choices::settle(&mut part.features, &document["features"])?;
+            validate::part(&part).map(|()| part)
+        };
+        read_in(document, &scope).and_then(checked).map_err(|problem| name_feature(problem, document))
     }
 
     pub fn density(&self) -> Option<f64> {

@@ -1,7 +1,7 @@
 //! Measures, topology and the adjacency graph.
 
 use billet_document::{Part, Result, Units, Warning};
-use billet_model::{Adjacency, History, Model};
+use billet_model::{Adjacency, Model};
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -147,7 +147,7 @@ fn list_topology(model: &Model, size: f64) -> Result<TopologyListing> {
 }
 
 fn list_links(request: &Request<'_>, part: &Part) -> Result<Vec<FeatureLinks>> {
-    let history = History::of(part)?;
+    let history = request.builder.history(part)?;
     let id = |step: usize| history.steps[step].id.clone();
     let links = Adjacency::of(&history, &request.builder)?.links.into_iter().enumerate();
     let listing = links.map(|(step, link)| FeatureLinks {

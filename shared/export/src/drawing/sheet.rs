@@ -44,7 +44,11 @@ impl Drawing<'_> {
         let bounds = self.shape.tight_bounds()?;
         let layout = Layout::new(bounds.size());
         let (creases, axes) = (Crease::all(self.mesh), Axis::all(self.shape));
-        let views = [("top", View::top(), layout.top), ("front", View::front(), layout.front), ("right", View::right(), layout.right)];
+        let views = [
+            ("top", View::top(), layout.top),
+            ("front", View::front(), layout.front),
+            ("right", View::right(), layout.right),
+        ];
         let draw = |(name, view, [low, high]): (&str, View, [Point2<f64>; 2])| {
             let seen = Bounds::around(bounds.corners().map(|corner| view.point(corner)));
             let view = view.placed(&seen, layout.scale, nalgebra::center(&low, &high));
@@ -74,7 +78,11 @@ impl Drawing<'_> {
 
     fn title_block(&self, scale: f64) -> String {
         let ratio = if scale >= 1.0 { [scale, 1.0] } else { [1.0, 1.0 / scale] }.map(Units::rounded);
-        let fixed = [("Units", self.units.name().into()), ("Scale", format!("{} : {}", ratio[0], ratio[1])), ("Projection", "Third angle".into())];
+        let fixed = [
+            ("Units", self.units.name().into()),
+            ("Scale", format!("{} : {}", ratio[0], ratio[1])),
+            ("Projection", "Third angle".into()),
+        ];
         let fields = self.notes.iter().take(2).map(|note| (note, 42.0)).chain(fixed.iter().zip([16.0, 26.0, 26.0]));
         let (right, bottom) = (SHEET[0] - MARGIN, SHEET[1] - MARGIN);
         let mut rules = vec![
@@ -95,7 +103,11 @@ impl Drawing<'_> {
 
 fn shortened(text: &str, letters: f64) -> String {
     let letters = letters as usize;
-    if text.chars().count() <= letters { text.to_owned() } else { text.chars().take(letters - 1).chain(['…']).collect() }
+    if text.chars().count() <= letters {
+        text.to_owned()
+    } else {
+        text.chars().take(letters - 1).chain(['…']).collect()
+    }
 }
 
 /// Each view's top left and bottom right corner.
@@ -116,7 +128,9 @@ impl Layout {
         let (size, spare) = (size * scale, room - all * scale);
         let gap = if above >= beside { GAP + spare.y.min(30.0) / 2.0 } else { GAP };
         let corner = ROOM[0] + Vector2::new(spare.x.min(16.0) / 2.0, (spare.y + GAP - gap) / 2.0);
-        let frame = |x: f64, y: f64, extent: Vector2<f64>| [Vector2::zeros(), extent].map(|to| corner + Vector2::new(x, y) + to);
+        let frame = |x: f64, y: f64, extent: Vector2<f64>| {
+            [Vector2::zeros(), extent].map(|to| corner + Vector2::new(x, y) + to)
+        };
         Self {
             scale,
             top: frame(0.0, 0.0, size.xy()),

@@ -63,9 +63,16 @@ pub fn dimension(from: Point2<f64>, to: Point2<f64>, upright: bool, figure: &str
     // With no room between the ends, the arrows go outside and the figure beside them.
     let tight = (end - start).norm() < 9.0;
     let (inward, overshoot) = if tight { (-along, along * 4.5) } else { (along, Vector2::zeros()) };
-    let arrow = |tip: Point2<f64>, back: Vector2<f64>| vec![tip, tip + back * 2.6 + out * 0.45, tip + back * 2.6 - out * 0.45];
+    let arrow =
+        |tip: Point2<f64>, back: Vector2<f64>| vec![tip, tip + back * 2.6 + out * 0.45, tip + back * 2.6 - out * 0.45];
     let leader = |point: Point2<f64>| vec![point + out * 1.5, point + out * 10.5];
-    let lift = if upright { out * if tight { 2.2 } else { 1.1 } } else if tight { out * 5.2 } else { out * -1.1 };
+    let lift = if upright {
+        out * if tight { 2.2 } else { 1.1 }
+    } else if tight {
+        out * 5.2
+    } else {
+        out * -1.1
+    };
     let at = nalgebra::center(&start, &end) + lift;
     let mut figure = text(&FIGURE, at, figure);
     if upright {

@@ -34,7 +34,8 @@ pub(super) fn recognise(solid: &Shape) -> Option<Simpler> {
     if fits.is_empty() {
         return None;
     }
-    let edges = solid.edges().into_iter().enumerate().filter(|(_, edge)| touched.contains(edge) && !kept.contains(edge));
+    let edges =
+        solid.edges().into_iter().enumerate().filter(|(_, edge)| touched.contains(edge) && !kept.contains(edge));
     let edge_fits: Vec<Fit> = edges.filter_map(|(index, edge)| fit_edge(index, &edge.forward())).collect();
 
     let (simpler, images) = refit(solid, &fits, &edge_fits, solid.tolerance().min(STRAY)).ok()?;
@@ -42,7 +43,9 @@ pub(super) fn recognise(solid: &Shape) -> Option<Simpler> {
     let sources: Vec<usize> = simpler.faces().iter().map(|face| places.get(face).copied()).collect::<Option<_>>()?;
     let (datum, gap) = (solid.loose_bounds().ok()?.center(), 2.0 * STRAY + solid.tolerance());
     let is_twin = |(new, &source): (&Shape, &usize)| {
-        let (Ok(a), Ok(b), Ok(rim)) = (new.moments(datum), faces[source].moments(datum), new.length()) else { return false };
+        let (Ok(a), Ok(b), Ok(rim)) = (new.moments(datum), faces[source].moments(datum), new.length()) else {
+            return false;
+        };
         let slack = gap * rim + 1e-5 * a.area();
         (a.area() - b.area()).abs() <= slack && (a.opening() - b.opening()).norm() <= slack
     };
@@ -70,7 +73,8 @@ fn any_across(direction: &Vector3<f64>) -> Vector3<f64> {
 fn fit_face(index: usize, face: &Shape) -> Option<Fit> {
     let patch = face.patch().ok()?;
     let [low, high] = patch.range().ok()?;
-    let grid = shares().flat_map(|u| shares().map(move |v| low + (high - low).component_mul(&Point2::new(u, v).coords)));
+    let grid =
+        shares().flat_map(|u| shares().map(move |v| low + (high - low).component_mul(&Point2::new(u, v).coords)));
     let samples: Vec<_> = grid.map(|uv| Some((patch.at(uv).0, *patch.normal(uv)?))).collect::<Option<_>>()?;
     let (middle, normal) = samples[samples.len() / 2];
     if samples.iter().all(|(point, own)| (point - middle).dot(&normal).abs() < STRAY && (own - normal).norm() < TILT) {
@@ -124,14 +128,17 @@ fn fit_edge(index: usize, edge: &Shape) -> Option<Fit> {
     let (start, end) = (points[0], points[SAMPLES - 1]);
     if let Some((direction, length)) = Unit::try_new_and_get(end - start, 100.0 * STRAY) {
         let line = Line { origin: start, direction };
-        if points.iter().all(|&point| line.offset_to(point).norm() < STRAY && (line.height_of(point) - length / 2.0).abs() < length / 2.0 + STRAY) {
+        if points.iter().all(|&point| {
+            line.offset_to(point).norm() < STRAY && (line.height_of(point) - length / 2.0).abs() < length / 2.0 + STRAY
+        }) {
             return Some(fit(index, &line, any_across(&direction), 0.0, length));
         }
     }
     let normal = Unit::try_new(points.windows(2).map(|pair| (pair[0] - start).cross(&(pair[1] - start))).sum(), 1e-6)?;
     let (axis, radius) = circle(&points, normal)?;
     let spokes: Vec<_> = points.iter().map(|&point| axis.offset_to(point)).collect();
-    let turn: f64 = spokes.windows(2).map(|pair| pair[0].cross(&pair[1]).dot(&normal).atan2(pair[0].dot(&pair[1]))).sum();
+    let turn: f64 =
+        spokes.windows(2).map(|pair| pair[0].cross(&pair[1]).dot(&normal).atan2(pair[0].dot(&pair[1]))).sum();
     let [first, last] = edge.ends().ok()?;
     let flat = points.iter().all(|&point| axis.height_of(point).abs() < STRAY);
     (flat && turn > 0.0).then(|| fit(index, &axis, spokes[0], radius, if first == last { TAU } else { turn }))

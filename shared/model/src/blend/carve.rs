@@ -271,9 +271,6 @@ impl Task<'_> {
     /// As much as matters of the space on the side of a plane that its normal points to.
     fn beyond(&self, plane: &Plane, size: f64, edge: usize) -> Result<Body> {
         let role = format!("{}.end", self.role(&[edge]));
-        let corners = [(-size, -size), (size, -size), (size, size), (-size, size)].map(|(x, y)| Point2::new(x, y));
-        let outer = Outline::new((0..4).map(|i| Side::line(corners[i], corners[(i + 1) % 4], &role)).collect());
-        let region = Arc::new(Region { outer, holes: Vec::new(), caps: [role.clone(), role] });
-        Form::Prism { plane: *plane, region, length: size }.body(&self.blend.maker, self.body.datum(), 0.0)
+        Form::beyond(plane, size, &role).body(&self.blend.maker, self.body.datum(), 0.0)
     }
 }

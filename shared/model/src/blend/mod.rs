@@ -5,19 +5,35 @@ mod rolled;
 mod section;
 mod select;
 
+use billet_document::part::Selector;
 use billet_document::{Problem, Result, Units};
 use billet_kernel::BlendKind;
-use nalgebra::Vector3;
+use nalgebra::{Point3, Vector3};
+use serde::Serialize;
 
-use self::select::{Corners, Crease};
+pub(crate) use self::select::Corners;
+use self::select::Crease;
+use crate::origin::bracketed;
 use crate::{Blend, Body, Topology};
 
-/// A longer role is replaced by its hash, or blends on blends would double the length of names each time.
-const LONGEST_ROLE: usize = 100;
+/// The second size of a blend that has two.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) enum Uneven {
+    EndRadius {
+        radius: f64,
+        from: Point3<f64>,
+    },
+    /// The first distance is along the face.
+    SecondDistance {
+        distance: f64,
+        face: Selector,
+    },
+}
 
 /// One blend on one body.
 struct Task<'a> {
     blend: &'a Blend,
+    uneven: Option<&'a Uneven>,
     body: &'a Body,
     topology: &'a Topology,
     corners: Corners<'a>,
@@ -28,7 +44,7 @@ struct Task<'a> {
 
 impl Blend {
     /// A problem's pointer starts at the feature.
-    pub(crate) fn apply(&self, body: &Body, units: Units) -> Result<Body> {
+    pub(crate) fn apply(&self, body: &Body, uneven: Option<&Uneven>, units: Units) -> Result<Body> {
         if body.is_empty() {
             return Err(Problem::failed("there is no solid yet whose edges could be blended"));
         }
@@ -36,8 +52,8 @@ impl Blend {
         let topology = Topology::unnamed(&body, true)?;
         let corners = Corners::of(&topology)?;
         let edges = corners.select(&self.edges, units)?;
-        let task = Task { blend: self, body: &body, topology: &topology, corners, edges, units };
-        task.rolled().or_else(|error| {
+        let task = Task { blend: self, uneven, body: &body, topology: &topology, corners, edges, units };
+        task.rolled(&task.leading_faces()?).or_else(|error| {
             tracing::debug!(%error, "the kernel's blend failed");
             let (what, field) = match self.kind {
                 BlendKind::Fillet => ("fillet of radius", "/radius"),
@@ -45,7 +61,7 @@ impl Blend {
             };
             let refusal =
                 |cause| Problem::failed(format!("a {what} {} cannot be made: {cause}", units.show(self.size)));
-            task.carved().map_err(|cause| refusal(cause).at(field))
+            (if uneven.is_some() { Err(error) } else { task.carved() }).map_err(|cause| refusal(cause).at(field))
         })
     }
 }
@@ -57,11 +73,22 @@ impl Task<'_> {
             edges.iter().flat_map(|&edge| self.topology.edge_origins(edge)).map(|o| o.seniority()).collect();
         origins.sort_unstable();
         origins.dedup();
-        let role = origins.into_iter().map(|(_, label)| label).collect::<Vec<_>>().join("&");
-        format!(
-            "({})",
-            if role.len() > LONGEST_ROLE { blake3::hash(role.as_bytes()).to_hex()[..12].to_owned() } else { role }
-        )
+        bracketed(&origins.into_iter().map(|(_, label)| label).collect::<Vec<_>>().join("&"))
+    }
+
+    /// For a chamfer of two distances: each edge's face that the first is along. Where a run of edges leaves the
+    /// chosen face, those edges have none.
+    fn leading_faces(&self) -> Result<Vec<Option<usize>>> {
+        let Some(Uneven::SecondDistance { face, .. }) = self.uneven else { return Ok(Vec::new()) };
+        let chosen = self.topology.select_face(face, self.units).map_err(|problem| problem.at("/face"))?;
+        let leading = |edge: usize| self.topology.edges[edge].faces.iter().copied().find(|face| chosen.contains(face));
+        for &edge in &self.edges {
+            if self.corners.chain(edge)?.into_iter().all(|other| leading(other).is_none()) {
+                let detail = format!("the edge at {} does not border this face", self.corners.show(edge, self.units));
+                return Err(Problem::failed(detail).at("/face"));
+            }
+        }
+        Ok(self.edges.iter().map(|&edge| leading(edge)).collect())
     }
 
     /// Along the edge with its older face on the left, and that face's normal.

@@ -3,26 +3,47 @@
 use std::collections::{HashMap, HashSet};
 use std::f64::consts::PI;
 
-use billet_kernel::{BlendKind, Error, Result, Shape, blend, split};
+use billet_kernel::{BlendKind, Error, Result, Rounding, Shape, blend, split};
 use rayon::prelude::*;
 
-use super::{Crease, Task};
+use super::{Crease, Task, Uneven};
 use crate::{Body, Face};
 
 impl Task<'_> {
-    pub(super) fn rolled(&self) -> Result<Body> {
+    pub(super) fn rolled(&self, leading_faces: &[Option<usize>]) -> Result<Body> {
         // Each kernel edge and each corner, with the chosen edges that it stands for.
         let mut sources: Vec<(Shape, Vec<usize>)> = Vec::new();
         for &edge in &self.edges {
             sources.extend(self.topology.edges[edge].pieces.iter().map(|piece| (piece.clone(), vec![edge])));
         }
-        let pieces: Vec<Shape> = sources.iter().map(|(piece, _)| piece.clone()).collect();
+        let mut pieces: Vec<Shape> = sources.iter().map(|(piece, _)| piece.clone()).collect();
         for &edge in &self.edges {
             let with_edges = |(vertex, _)| (self.chosen_at(&vertex).iter().map(|(edge, _)| *edge).collect(), vertex);
             sources.extend(self.corners.ends(edge)?.map(with_edges).map(|(edges, vertex)| (vertex, edges)));
         }
         let (shape, tracked): (_, Vec<Shape>) = (self.body.shape()?, sources.iter().map(|(s, _)| s.clone()).collect());
-        let made = blend(&shape, self.blend.kind, self.blend.size, &pieces, &tracked)?;
+        let (size, leading): (f64, Vec<Shape>);
+        let rounding = match self.uneven {
+            None => {
+                size = self.blend.size;
+                Rounding::Even(self.blend.kind, size)
+            }
+            Some(&Uneven::EndRadius { radius, from }) => {
+                size = ((self.blend.size.powi(2) + self.blend.size * radius + radius.powi(2)) / 3.0).sqrt();
+                Rounding::Graded([self.blend.size, radius], from)
+            }
+            Some(&Uneven::SecondDistance { distance, .. }) => {
+                size = (self.blend.size * distance).sqrt();
+                let with_face = |(&edge, face): (&usize, &Option<usize>)| {
+                    let piece = &self.topology.edges[edge].pieces[0];
+                    let face = self.topology.faces[(*face)?].pieces.iter().find(|face| face.edges().contains(piece))?;
+                    Some((piece.clone(), face.clone()))
+                };
+                (pieces, leading) = self.edges.iter().zip(leading_faces).filter_map(with_face).unzip();
+                Rounding::Lopsided([self.blend.size, distance], &leading)
+            }
+        };
+        let made = blend(&shape, &rounding, &pieces, &tracked)?;
         if !made.shape.is_valid() || made.shape.solids().len() != shape.solids().len() {
             return Err(Error::new("the result is not a valid solid"));
         }
@@ -43,16 +64,15 @@ impl Task<'_> {
             Ok(self.blend.maker.origin(&self.role(edges), bounds, self.frame(edges[0])?))
         })?;
         result.check_closed()?;
-        self.check_volume(&result)?;
+        self.check_volume(&result, size)?;
         self.check_crossings(&result)?;
         Ok(result)
     }
 
     /// Compares the change of volume with that of flat wedges along the edges. Curved faces, bends and corners
     /// make that only an estimate, so this catches a blend that went elsewhere, not one that is slightly off.
-    fn check_volume(&self, result: &Body) -> Result<()> {
+    fn check_volume(&self, result: &Body, size: f64) -> Result<()> {
         const SHARES: [f64; 4] = [0.125, 0.375, 0.625, 0.875];
-        let size = self.blend.size;
         let (mut due, mut allowed) = (0.0, 10.0 * self.body.volume_noise());
         for &edge in &self.edges {
             let named = &self.topology.edges[edge];

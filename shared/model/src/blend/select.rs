@@ -48,7 +48,7 @@ impl Crease {
 pub(super) type Departure = (usize, Vector3<f64>);
 
 /// Which edges meet at each corner.
-pub(super) struct Corners<'a> {
+pub(crate) struct Corners<'a> {
     topology: &'a Topology,
     departures: HashMap<Shape, Vec<Departure>>,
 }
@@ -87,7 +87,7 @@ impl<'a> Corners<'a> {
     }
 
     /// The edge and those that continue it.
-    fn chain(&self, edge: usize) -> Result<Vec<usize>> {
+    pub fn chain(&self, edge: usize) -> Result<Vec<usize>> {
         let (mut chain, mut next) = (vec![edge], 0);
         while let Some(&edge) = chain.get(next) {
             for (vertex, way) in self.ends(edge)? {
@@ -113,11 +113,18 @@ impl<'a> Corners<'a> {
         Ok(chosen)
     }
 
+    /// The edge that a selector stands for; or its pieces, if it has been split since it was named.
+    pub fn locate(&self, selector: &Selector, units: Units) -> Result<Vec<usize>> {
+        match (&selector.name, selector.near) {
+            (Some(name), _) => self.topology.find_edge(name).map_err(|problem| problem.at("/name")),
+            (_, near) => {
+                Ok(vec![self.nearest(near.unwrap_or_default().0, units).map_err(|problem| problem.at("/near"))?])
+            }
+        }
+    }
+
     fn find(&self, selector: &Selector, units: Units) -> Result<Vec<usize>> {
-        let found = match (&selector.name, selector.near) {
-            (Some(name), _) => self.topology.find_edge(name).map_err(|problem| problem.at("/name"))?,
-            (_, near) => vec![self.nearest(near.unwrap_or_default().0, units).map_err(|problem| problem.at("/near"))?],
-        };
+        let found = self.locate(selector, units)?;
         for &edge in &found {
             let cause = match self.topology.edges[edge].faces.len() {
                 2 if self.is_sharp(edge) => continue,

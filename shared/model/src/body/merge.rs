@@ -1,6 +1,8 @@
 //! Merges neighbouring faces that lie on one surface.
 
-use billet_kernel::{Error, Result, Shape, unify};
+use std::collections::HashMap;
+
+use billet_kernel::{Error, Result, Shape, join, unify};
 
 use super::Body;
 use crate::topology::Skeleton;
@@ -8,9 +10,11 @@ use crate::topology::Skeleton;
 impl Body {
     /// The same solid with as few faces and edges as the kernel can merge without spoiling it.
     pub fn merged(&self) -> Result<Self> {
-        let skeleton = Skeleton::of(self, true)?;
-        let shape = self.shape()?;
-        let whole = Self { solids: Some(shape.clone()), ..self.clone() };
+        let mut skeleton = Skeleton::of(self, true)?;
+        let mut whole = Self { solids: Some(self.shape()?), ..self.clone() };
+        if let Ok(Some(joined)) = whole.with_curved_faces_joined(&skeleton) {
+            (skeleton, whole) = (Skeleton::of(&joined, true)?, joined);
+        }
         if skeleton.is_minimal() {
             return Ok(whole);
         }
@@ -41,17 +45,46 @@ impl Body {
         Ok(best.unified(&kept, true).unwrap_or(best))
     }
 
-    fn unified(&self, kept: &[Shape], edges: bool) -> Result<Self> {
+    /// None if no curved face is in pieces.
+    fn with_curved_faces_joined(&self, skeleton: &Skeleton) -> Result<Option<Self>> {
+        let curved = |pieces: &&Vec<usize>| {
+            let surface = self.faces[pieces[0]].surface;
+            pieces.len() > 1 && surface.is_analytic() && !surface.is_plane()
+        };
+        let shapes = |pieces: &Vec<usize>| pieces.iter().map(|&i| self.faces[i].shape().clone()).collect();
+        let groups: Vec<Vec<Shape>> =
+            skeleton.faces.iter().map(|face| &face.pieces).filter(curved).map(shapes).collect();
+        if groups.is_empty() {
+            return Ok(None);
+        }
         let shape = self.shape()?;
-        let made = unify(&shape, kept, edges)?;
-        let images: std::collections::HashMap<Shape, &Vec<Shape>> =
-            shape.faces().into_iter().zip(&made.images).collect();
+        let images = join(&shape, &groups)?;
+        let image_of: HashMap<Shape, &Shape> = shape.faces().into_iter().zip(&images).collect();
+        let rebuilt = |parent: &Shape, children: Vec<Shape>| Shape::container(parent.kind(), &children);
+        let shell = |shell: &Shape| {
+            let faces = Shape::compound(shell.faces().iter().map(|face| image_of[face]));
+            rebuilt(shell, faces.faces())
+        };
+        let solid = |solid: &Shape| rebuilt(solid, solid.children().iter().map(shell).collect::<Result<_>>()?);
+        let solids = Shape::compound(&shape.solids().iter().map(solid).collect::<Result<Vec<_>>>()?);
+        self.checked_twin(solids, &images.iter().map(|image| vec![image.clone()]).collect::<Vec<_>>()).map(Some)
+    }
+
+    fn unified(&self, kept: &[Shape], edges: bool) -> Result<Self> {
+        let made = unify(&self.shape()?, kept, edges)?;
+        self.checked_twin(made.shape, &made.images)
+    }
+
+    /// The same solid in other faces. `images` are those of the faces of [`Body::shape`].
+    fn checked_twin(&self, solids: Shape, images: &[Vec<Shape>]) -> Result<Self> {
+        let shape = self.shape()?;
+        let images: HashMap<Shape, &Vec<Shape>> = shape.faces().into_iter().zip(images).collect();
         let spoilt = || Error::new("merging faces spoilt the solid");
-        if !made.shape.is_valid() {
+        if !solids.is_valid() {
             return Err(spoilt());
         }
         let lineage = self.faces.iter().map(|face| (face, images[face.shape()]));
-        let merged = Self::derived(made.shape, self.datum, lineage, |_, _| Err(spoilt()))?;
+        let merged = Self::derived(solids, self.datum, lineage, |_, _| Err(spoilt()))?;
         let (before, after) = (self.moments(), merged.moments());
         let same = (after.volume() - before.volume()).abs() <= 1e-7 * before.volume() + self.volume_noise()
             && (after.area() - before.area()).abs() <= 1e-7 * before.area()

@@ -3,7 +3,6 @@
 mod stage;
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use billet_document::part::Op;
 use billet_document::{Key, Part, Problem, Result, Store, Warning, quoted};
@@ -13,14 +12,13 @@ use nalgebra::Point3;
 use self::stage::{Stage, stages};
 use crate::body::StoredBody;
 use crate::cache::Prefix;
+use crate::history::lower;
 use crate::{Action, Body, Cache, History, Model};
 
 /// A longer history keeps only every so many of its prefixes.
 const MOST_PREFIXES: usize = 256;
-/// A prefix goes to the store after this much work, so that writing it costs a small share of that work.
-const WORK_WORTH_STORING: Duration = Duration::from_millis(400);
-/// With fewer stages left than this, building them is quicker than reading a prefix.
-const STAGES_WORTH_FETCHING: usize = 12;
+/// With fewer stages than this to build, that is quicker than reading or writing a prefix.
+const STAGES_WORTH_SHARING: usize = 12;
 const LAYER: &str = "prefix";
 
 /// Turns parts into models. The result never depends on what its caches hold.
@@ -48,10 +46,18 @@ impl<'a> Builder<'a> {
         Self { plain: true, ..Self::default() }
     }
 
+    /// Where a feature refers to a face or an edge, the part so far is built to find it.
+    pub fn history(&self, part: &Part) -> Result<History> {
+        lower(self, &part.features, part.units)
+    }
+
     pub fn build(&self, part: &Part) -> Result<Model> {
-        let history = History::of(part)?;
+        self.build_all(&self.history(part)?)
+    }
+
+    pub(crate) fn build_all(&self, history: &History) -> Result<Model> {
         let nothing = || history.steps[0].blame(Problem::failed("no feature adds material, so there is no solid"));
-        self.build_prefix(&history, history.steps.len())?.ok_or_else(nothing)
+        self.build_prefix(history, history.steps.len())?.ok_or_else(nothing)
     }
 
     /// The part after the first `steps` steps of a history; none while no material has been added.
@@ -75,14 +81,19 @@ impl<'a> Builder<'a> {
             return Ok(None);
         }
         last.body.check_closed().map_err(|error| history.steps[steps - 1].blame(error.into()))?;
-        let idle = history.steps[..steps].iter().enumerate().filter(|(i, _)| last.effects.get(*i) != Some(&true));
-        let warn =
-            |id: &str| Warning::new("no_effect", Some(id), format!("the feature {} changes nothing", quoted(id)));
-        Ok(Some(Model::new(last.body.clone(), history.units, idle.map(|(_, step)| warn(&step.id)).collect())))
+        let mut warnings = Vec::new();
+        for (i, step) in history.steps[..steps].iter().enumerate() {
+            warnings.extend(step.warnings.iter().cloned());
+            if last.effects.get(i) != Some(&true) {
+                let detail = format!("the feature {} changes nothing", quoted(&step.id));
+                warnings.push(Warning::new("no_effect", Some(&step.id), detail));
+            }
+        }
+        Ok(Some(Model::new(last.body.clone(), history.units, warnings)))
     }
 
-    /// The solids that a step adds, cuts or intersects with. A blend's are what it changed in the part so far, and
-    /// only they need that part built.
+    /// The solids that a step adds, cuts or intersects with. Those of a blend or a rework are what it changed in the
+    /// part so far, and only they need that part built.
     pub fn volumes(&self, history: &History, step: usize) -> Result<Vec<(Op, Shape)>> {
         let entry = &history.steps[step];
         if let Action::Tools(tools) = &entry.action {
@@ -110,18 +121,20 @@ impl<'a> Builder<'a> {
         let datum = first_tool.map_or(Point3::origin(), |tool| tool.form.bounds().center());
         let start = || Arc::new(Prefix { body: Body::empty(datum), effects: Vec::new() });
         let mut prefix = trail.last().map_or_else(start, |(_, prefix)| prefix.clone());
-        let (stride, mut unstored_since) = (stages.len().div_ceil(MOST_PREFIXES), Instant::now());
-        let mut worth_storing = WORK_WORTH_STORING;
+        let stride = stages.len().div_ceil(MOST_PREFIXES);
+        let mut unshared = 0;
         for (i, (stage, key)) in stages.iter().zip(keys).enumerate() {
             prefix = Arc::new(stage.apply(&prefix, history, self.plain)?);
             tracing::info!(target: "billet::progress", done = stage.step() + 1, total = history.steps.len());
-            if (stages.len() - 1 - i).is_multiple_of(stride) {
+            let left = stages.len() - 1 - i;
+            if left.is_multiple_of(stride) {
                 trail.push((*key, prefix.clone()));
             }
-            if unstored_since.elapsed() > worth_storing {
-                let began = Instant::now();
+            // Ever closer together towards the end, where most edits are.
+            unshared += 1;
+            if unshared >= STAGES_WORTH_SHARING && unshared >= left {
                 self.store(*key, &prefix);
-                (worth_storing, unstored_since) = (WORK_WORTH_STORING.max(20 * began.elapsed()), Instant::now());
+                unshared = 0;
             }
         }
         Ok(prefix)
@@ -129,7 +142,7 @@ impl<'a> Builder<'a> {
 
     /// The longest prefix in the store, if it saves enough of the stages from `done` on.
     fn fetch(&self, keys: &[Key], done: usize) -> Option<(usize, Arc<Prefix>)> {
-        let longest_first: Vec<Key> = keys.iter().skip(done + STAGES_WORTH_FETCHING - 1).rev().copied().collect();
+        let longest_first: Vec<Key> = keys.iter().skip(done + STAGES_WORTH_SHARING - 1).rev().copied().collect();
         let (from_end, bytes) = self.store.filter(|_| !longest_first.is_empty())?.first(LAYER, &longest_first)?;
         let (body, effects): (StoredBody, Vec<bool>) = postcard::from_bytes(&bytes).ok()?;
         Some((keys.len() - 1 - from_end, Arc::new(Prefix { body: body.restore().ok()?, effects })))

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::body::Operand;
 use crate::cache::Prefix;
-use crate::{Action, Blend, Body, History, Tool};
+use crate::{Action, Blend, Body, Form, History, Rework, Tool};
 
 /// The kernel's work on a face grows faster than the number of tools that meet it.
 const LARGEST_BATCH: usize = 24;
@@ -21,13 +21,16 @@ pub(super) enum Stage<'a> {
     /// Tools of one `op`: those of an intersection, or some that do not meet each other.
     Tools(Vec<&'a Tool>),
     Blend(&'a Blend),
+    Rework(&'a Rework),
 }
 
 pub(super) fn stages(history: &History, steps: usize) -> Vec<Stage<'_>> {
     let (mut stages, mut places) = (Vec::new(), Vec::<Bounds>::new());
     for step in &history.steps[..steps] {
-        if let Action::Blend(blend) = &step.action {
-            stages.push(Stage::Blend(blend));
+        match &step.action {
+            Action::Blend(blend) => stages.push(Stage::Blend(blend)),
+            Action::Rework(rework) => stages.push(Stage::Rework(rework)),
+            Action::Tools(_) => {}
         }
         for tool in step.tools() {
             let place = tool.form.bounds().grown(2.0 * Body::MARGIN);
@@ -55,6 +58,7 @@ impl Stage<'_> {
         match self {
             Self::Tools(tools) => tools[tools.len() - 1].maker.step,
             Self::Blend(blend) => blend.maker.step,
+            Self::Rework(rework) => rework.maker.step,
         }
     }
 
@@ -67,8 +71,14 @@ impl Stage<'_> {
         match self {
             Self::Blend(blend) => {
                 let _stage = tracing::info_span!(target: "billet::stage", "blend").entered();
-                body = blend.apply(&body, history.units).map_err(blame(self.step()))?;
+                body = blend.apply(&body, None, history.units).map_err(blame(self.step()))?;
                 effects[self.step()] = true;
+            }
+            Self::Rework(rework) => {
+                let _stage = tracing::info_span!(target: "billet::stage", "rework").entered();
+                if let Some(after) = changed(&body, rework.apply(&body, history.units).map_err(blame(self.step()))?) {
+                    (body, effects[self.step()]) = (after, true);
+                }
             }
             Self::Tools(tools) if tools[0].op == Op::Intersect => {
                 let _stage = tracing::info_span!(target: "billet::stage", "boolean").entered();
@@ -95,6 +105,9 @@ impl Stage<'_> {
 }
 
 fn splice(body: &Body, tools: &[&Tool], seam: f64) -> billet_kernel::Result<(Body, Vec<bool>)> {
+    if tools.iter().any(|tool| matches!(tool.form, Form::Solid { .. })) {
+        return Err(billet_kernel::Error::new("a tool has no simple form"));
+    }
     let operand = |tool: &'_ &Tool| tool.form.body(&tool.maker, body.datum(), seam);
     let bodies = tools.par_iter().map(operand).collect::<billet_kernel::Result<Vec<_>>>()?;
     let operands: Vec<Operand<'_>> =

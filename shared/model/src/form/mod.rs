@@ -1,8 +1,12 @@
-//! The three simple solids that every feature but a blend comes down to.
+//! The solids that features add or remove.
 //!
-//! A form knows its volume, its bounds and which points it holds without the kernel. That is what the kernel's
+//! A simple form knows its volume, its bounds and which points it holds without the kernel. That is what the kernel's
 //! results are checked against.
 
+mod built;
+mod curve;
+mod figure;
+mod inset;
 mod region;
 mod side;
 mod solid;
@@ -15,11 +19,15 @@ use billet_kernel::{Bounds, Line};
 use nalgebra::{Matrix4, Point2, Point3, Unit, Vector2, Vector3};
 use serde::Serialize;
 
+pub use self::built::Built;
+pub(crate) use self::curve::FreeCurve;
+pub(crate) use self::figure::Figure;
 pub use self::region::{Outline, Region};
 pub use self::side::{Bend, Side};
 pub(crate) use self::solid::turn_about;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
 pub enum Form {
     /// From the plane, by a signed length along its normal.
     Prism { plane: Plane, region: Arc<Region>, length: f64 },
@@ -27,18 +35,31 @@ pub enum Form {
     Revolution { plane: Plane, region: Arc<Region>, axis: Line, angle: f64 },
     /// About the plane's origin.
     Ball { plane: Plane, radius: f64 },
+    /// Any other solid, after a motion. The plane is where it starts, and faces the way that it goes.
+    Solid { plane: Plane, solid: Arc<Built>, motion: Box<Matrix4<f64>> },
 }
 
 impl Form {
+    /// As much as matters of the space that a plane's normal points to. All its faces have one role.
+    pub(crate) fn beyond(plane: &Plane, size: f64, role: &str) -> Self {
+        let corners = [(-size, -size), (size, -size), (size, size), (-size, size)].map(|(x, y)| Point2::new(x, y));
+        let outer = Outline::new((0..4).map(|i| Side::line(corners[i], corners[(i + 1) % 4], role)).collect());
+        let region = Arc::new(Region { outer, holes: Vec::new(), caps: [role.into(), role.into()] });
+        Self::Prism { plane: *plane, region, length: size }
+    }
+
     pub fn plane(&self) -> &Plane {
-        let (Self::Prism { plane, .. } | Self::Revolution { plane, .. } | Self::Ball { plane, .. }) = self;
+        let (Self::Prism { plane, .. }
+        | Self::Revolution { plane, .. }
+        | Self::Ball { plane, .. }
+        | Self::Solid { plane, .. }) = self;
         plane
     }
 
     pub fn region(&self) -> Option<&Region> {
         match self {
             Self::Prism { region, .. } | Self::Revolution { region, .. } => Some(region),
-            Self::Ball { .. } => None,
+            Self::Ball { .. } | Self::Solid { .. } => None,
         }
     }
 
@@ -46,7 +67,7 @@ impl Form {
     pub fn direction(&self) -> Unit<Vector3<f64>> {
         match self {
             Self::Prism { plane, length, .. } if *length < 0.0 => -plane.normal,
-            Self::Prism { plane, .. } | Self::Ball { plane, .. } => plane.normal,
+            Self::Prism { plane, .. } | Self::Ball { plane, .. } | Self::Solid { plane, .. } => plane.normal,
             Self::Revolution { axis, .. } => axis.direction,
         }
     }
@@ -59,10 +80,11 @@ impl Form {
                 region.area() * (gradient.dot(&region.centroid().coords) + at_origin).abs() * angle
             }
             Self::Ball { radius, .. } => 4.0 / 3.0 * PI * radius.powi(3),
+            Self::Solid { solid, motion, .. } => solid.volume(motion),
         }
     }
 
-    /// A box that holds it. It is tight but for revolutions, which count as whole cylinders.
+    /// A box that holds it. It is tight for prisms and balls. A revolution counts as a whole cylinder.
     pub fn bounds(&self) -> Bounds {
         let along = |sign: f64| Vector3::from_fn(|i, _| sign * self.reach(&Vector3::ith(i, sign))).into();
         Bounds { min: along(-1.0), max: along(1.0) }
@@ -84,10 +106,12 @@ impl Form {
                     + radius * axis.direction.cross(way).norm()
             }
             Self::Ball { plane, radius } => plane.origin.coords.dot(way) + radius,
+            Self::Solid { solid, motion, .. } => solid.reach(motion, way),
         }
     }
 
-    /// About how far inside it a point lies; negative outside. None for a revolution about an axis off its plane.
+    /// About how far inside it a point lies; negative outside. None for a solid, and for a revolution about an
+    /// axis off its plane.
     pub fn depth(&self, point: Point3<f64>) -> Option<f64> {
         let in_region = |region: &Region, at: Point2<f64>, bounds_it: &dyn Fn(&Side) -> bool| {
             let sides = region.sides().filter(|side| bounds_it(side));
@@ -95,6 +119,7 @@ impl Form {
             if region.holds(at) { distance } else { -distance }
         };
         match self {
+            Self::Solid { .. } => None,
             Self::Ball { plane, radius } => Some(radius - (point - plane.origin).norm()),
             Self::Prism { plane, region, length } => {
                 let height = plane.height_of(point) * length.signum();
@@ -120,22 +145,31 @@ impl Form {
     /// Its image under a rigid motion or a mirror.
     #[must_use]
     pub fn moved(&self, motion: &Matrix4<f64>) -> Self {
-        // A mirror would make the frame left-handed, so there normals and axes turn round.
-        let hand = motion.fixed_view::<3, 3>(0, 0).determinant().signum();
-        let turned = |way: &Vector3<f64>, sign: f64| Unit::new_normalize(motion.transform_vector(way) * sign);
-        let old = self.plane();
-        let origin = motion.transform_point(&old.origin);
-        let plane = Plane { origin, normal: turned(&old.normal, hand), x_axis: turned(&old.x_axis, 1.0) };
+        let (plane, hand) = moved_plane(self.plane(), motion);
         match self.clone() {
             Self::Prism { region, length, .. } => Self::Prism { plane, region, length: length * hand },
             Self::Revolution { region, axis, angle, .. } => {
-                let axis =
-                    Line { origin: motion.transform_point(&axis.origin), direction: turned(&axis.direction, hand) };
+                let axis = Line {
+                    origin: motion.transform_point(&axis.origin),
+                    direction: Unit::new_normalize(motion.transform_vector(&axis.direction) * hand),
+                };
                 Self::Revolution { plane, region, axis, angle }
             }
             Self::Ball { radius, .. } => Self::Ball { plane, radius },
+            Self::Solid { solid, motion: earlier, .. } => {
+                let plane = Plane { normal: Unit::new_unchecked(plane.normal.scale(hand)), ..plane };
+                Self::Solid { plane, solid, motion: Box::new(motion * *earlier) }
+            }
         }
     }
+}
+
+/// A mirror would make the frame left-handed, so there the normal turns round, and the second value is -1.
+pub(crate) fn moved_plane(plane: &Plane, motion: &Matrix4<f64>) -> (Plane, f64) {
+    let hand = motion.fixed_view::<3, 3>(0, 0).determinant().signum();
+    let turned = |way: &Vector3<f64>, sign: f64| Unit::new_normalize(motion.transform_vector(way) * sign);
+    let origin = motion.transform_point(&plane.origin);
+    (Plane { origin, normal: turned(&plane.normal, hand), x_axis: turned(&plane.x_axis, 1.0) }, hand)
 }
 
 fn in_plane(plane: &Plane, way: &Vector3<f64>) -> Vector2<f64> {

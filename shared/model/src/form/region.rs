@@ -52,18 +52,17 @@ impl Outline {
         self.0.iter().map(|side| side.reach(direction)).fold(f64::NEG_INFINITY, f64::max)
     }
 
-    /// One edge for each side. A circle starts `seam` radians from the plane's x axis.
-    fn wire(&self, plane: &Plane, seam: f64) -> Result<Shape> {
+    /// One edge for each side. A circle starts `seam` radians from a direction that all parallel circles share,
+    /// however their sketches are turned, so that coaxial faces have their seams in line.
+    pub(super) fn wire(&self, plane: &Plane, seam: f64) -> Result<Shape> {
         if let [Side { bend: Some(bend), .. }] = self.0[..] {
-            let x_axis = Unit::new_normalize(plane.x_axis.scale(seam.cos()) + plane.y_axis() * seam.sin());
+            let level = Plane::facing(plane.origin, plane.normal);
+            let x_axis = Unit::new_normalize(level.x_axis.scale(seam.cos()) + level.y_axis() * seam.sin());
             let circle = Shape::circle(&Plane { origin: plane.lift(bend.center), x_axis, ..*plane }, bend.radius)?;
             return Shape::container(Kind::Wire, [&circle]);
         }
         let corners = self.0.iter().map(|side| Shape::vertex(plane.lift(side.from))).collect::<Result<Vec<_>>>()?;
-        let edge = |(i, side): (usize, &Side)| {
-            let (from, to) = (&corners[i], &corners[(i + 1) % corners.len()]);
-            if side.bend.is_some() { Shape::arc(from, plane.lift(side.point(0.5)), to) } else { Shape::line(from, to) }
-        };
+        let edge = |(i, side): (usize, &Side)| side.edge(plane, [&corners[i], &corners[(i + 1) % corners.len()]]);
         Shape::container(Kind::Wire, &self.0.iter().enumerate().map(edge).collect::<Result<Vec<_>>>()?)
     }
 }

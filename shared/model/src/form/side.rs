@@ -2,6 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
+use billet_document::part::Plane;
+use billet_kernel::{Result, Shape};
 use nalgebra::{Point2, Rotation2, Vector2};
 use serde::Serialize;
 
@@ -67,6 +69,11 @@ impl Side {
         self.bend.map_or((self.to - self.from).norm(), |bend| bend.radius * bend.turn.abs())
     }
 
+    /// Between the vertices at its ends.
+    pub(crate) fn edge(&self, plane: &Plane, [from, to]: [&Shape; 2]) -> Result<Shape> {
+        if self.bend.is_some() { Shape::arc(from, plane.lift(self.point(0.5)), to) } else { Shape::line(from, to) }
+    }
+
     /// The point of the arc that lies this way from its centre, if it goes that far round.
     fn point_towards(&self, way: Vector2<f64>) -> Option<Point2<f64>> {
         let (bend, way) = (self.bend?, way.try_normalize(0.0)?);
@@ -118,7 +125,7 @@ impl Side {
     }
 
     /// Where the whole lines or circles cross, or else come closest.
-    fn carrier_crossings(&self, other: &Self) -> Vec<Point2<f64>> {
+    pub(super) fn carrier_crossings(&self, other: &Self) -> Vec<Point2<f64>> {
         let chord = |bend: Bend, foot: Point2<f64>, way: Vector2<f64>| {
             let half = (bend.radius.powi(2) - (foot - bend.center).norm_squared()).max(0.0).sqrt();
             vec![foot + way * half, foot - way * half]
@@ -144,7 +151,7 @@ impl Side {
 }
 
 /// The angle from `a` to `b`, going the way of `sense`: more than nothing, and up to a whole turn.
-fn turning(a: Vector2<f64>, b: Vector2<f64>, sense: f64) -> f64 {
+pub(super) fn turning(a: Vector2<f64>, b: Vector2<f64>, sense: f64) -> f64 {
     let angle = a.perp(&b).atan2(a.dot(&b)) * sense.signum();
     (if angle > 0.0 { angle } else { angle + 2.0 * PI }) * sense.signum()
 }

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use billet_document::part::Op;
-use billet_kernel::{Error, Line, Result, Shape};
+use billet_document::part::{Op, Plane};
+use billet_kernel::{Error, Line, Result, Shape, Sweep};
 use nalgebra::{Isometry3, Point3, Unit, Vector3};
 
 use super::{Form, Outline, Region, Side};
@@ -20,8 +20,9 @@ impl Form {
 
     /// `seam` turns the seams of closed faces, which changes nothing but what the kernel may stumble over.
     pub(crate) fn body(&self, maker: &Maker, datum: Point3<f64>, seam: f64) -> Result<Body> {
-        let body = match self.region() {
-            Some(region) if !region.holes.is_empty() && region.contact(|[a, b]| a != b).is_some() => {
+        let body = match (self, self.region()) {
+            (Self::Solid { solid, motion, .. }, _) => solid.placed(motion, maker, datum)?,
+            (_, Some(region)) if !region.holes.is_empty() && region.contact(|[a, b]| a != b).is_some() => {
                 self.with_touching_holes(region, maker, datum, seam)?
             }
             _ => self.swept(maker, datum, seam)?,
@@ -61,7 +62,8 @@ impl Form {
     }
 
     fn solid_and_roles(&self, seam: f64) -> Result<(Shape, HashMap<Shape, String>)> {
-        let (plane, region, sweep) = match self {
+        let (plane, region, sweep, turn) = match self {
+            Self::Solid { .. } => return Err(Error::new("a solid is not swept")),
             Self::Ball { plane, radius } => {
                 let pole = plane.normal.scale(seam.cos()) + (plane.y_axis() + *plane.x_axis * 0.6) * seam.sin();
                 let solid =
@@ -72,35 +74,46 @@ impl Form {
                 return self.moved(&turn_about(axis, seam).to_homogeneous()).solid_and_roles(0.0);
             }
             Self::Prism { plane, region, length } => {
-                (plane, region, region.face_with_seam(plane, seam)?.extruded(plane.normal.scale(*length))?)
+                (plane, region, region.face_with_seam(plane, seam)?.extruded(plane.normal.scale(*length))?, None)
             }
             Self::Revolution { plane, region, axis, angle } => {
-                (plane, region, region.face_with_seam(plane, seam)?.revolved(axis, *angle)?)
+                (plane, region, region.face_with_seam(plane, seam)?.revolved(axis, *angle)?, Some((*axis, *angle)))
             }
         };
-        let sides = region.sides().zip(sweep.sides).filter_map(|(side, face)| Some((face?, side.role.clone())));
-        let mut roles: HashMap<Shape, String> = sides.chain(sweep.ends.into_iter().zip(region.caps.clone())).collect();
-        // The kernel does not tell which side made the flat faces of a whole turn.
-        for face in sweep.solid.faces() {
-            if roles.contains_key(&face) {
-                continue;
-            }
-            let Self::Revolution { axis, angle, .. } = self else { return Err(Error::new("a face has no source")) };
-            let halfway = |side: &Side| turn_about(axis, angle / 2.0) * plane.lift(side.point(0.4));
-            let (surface, mut best) = (face.surface()?, (f64::INFINITY, ""));
-            let level = |side: &&Side| match surface {
-                billet_kernel::Surface::Plane { origin, normal } => (halfway(side) - origin).dot(&normal).abs() < 1e-5,
-                _ => true,
-            };
-            let candidates: Vec<&Side> = region.sides().filter(level).collect();
-            for side in &candidates {
-                let distance = if candidates.len() == 1 { 0.0 } else { face.distance_to(halfway(side))? };
-                best = if distance < best.0 { (distance, &side.role) } else { best };
-            }
-            roles.insert(face, best.1.to_owned());
-        }
-        Ok((sweep.solid, roles))
+        swept_roles(sweep, &region.sides().collect::<Vec<_>>(), &region.caps, plane, turn)
     }
+}
+
+/// A swept solid, and the role of each face. `sides` has one side for each edge of the swept face.
+pub(super) fn swept_roles(
+    sweep: Sweep,
+    sides: &[&Side],
+    caps: &[String; 2],
+    plane: &Plane,
+    turn: Option<(Line, f64)>,
+) -> Result<(Shape, HashMap<Shape, String>)> {
+    let told = sides.iter().zip(sweep.sides).filter_map(|(side, face)| Some((face?, side.role.clone())));
+    let mut roles: HashMap<Shape, String> = told.chain(sweep.ends.into_iter().zip(caps.clone())).collect();
+    // The kernel does not tell which side made the flat faces of a whole turn.
+    for face in sweep.solid.faces() {
+        if roles.contains_key(&face) {
+            continue;
+        }
+        let (axis, angle) = turn.ok_or_else(|| Error::new("a face has no source"))?;
+        let halfway = |side: &Side| turn_about(&axis, angle / 2.0) * plane.lift(side.point(0.4));
+        let (surface, mut best) = (face.surface()?, (f64::INFINITY, ""));
+        let level = |side: &&Side| match surface {
+            billet_kernel::Surface::Plane { origin, normal } => (halfway(side) - origin).dot(&normal).abs() < 1e-5,
+            _ => true,
+        };
+        let candidates: Vec<&Side> = sides.iter().copied().filter(level).collect();
+        for side in &candidates {
+            let distance = if candidates.len() == 1 { 0.0 } else { face.distance_to(halfway(side))? };
+            best = if distance < best.0 { (distance, &side.role) } else { best };
+        }
+        roles.insert(face, best.1.to_owned());
+    }
+    Ok((sweep.solid, roles))
 }
 
 pub(crate) fn turn_about(axis: &Line, angle: f64) -> Isometry3<f64> {

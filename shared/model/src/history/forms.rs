@@ -3,67 +3,78 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use billet_document::part::{Axis, Depth, Hole, Kind, Plane, Revolve, Sketch};
+use billet_document::part::{Axis, Depth, Hole, Kind, Plane, Sketch};
 use billet_document::{Problem, Result, Units};
 use billet_kernel::{Bounds, Line};
 use nalgebra::{Point2, Unit, Vector3};
 
-use super::profile::{rectangle, regions};
-use crate::form::speed_through;
+use super::lowering::Lowering;
+use super::profile::{figures, rectangle};
+use crate::form::{Figure, speed_through};
 use crate::{Form, Outline, Region, Side};
 
-/// `material` bounds the part so far. A problem's pointer starts at the feature.
-pub(super) fn forms(kind: &Kind, material: &Bounds, units: Units) -> Result<Vec<Form>> {
-    let drawn = |sketch: &Sketch| regions(&sketch.profiles, units).map_err(|problem| problem.at("/sketch"));
-    let prism = |plane, region, length| Form::Prism { plane, region: Arc::new(region), length };
-    Ok(match kind {
-        Kind::Box(block) => {
-            let size = Vector3::from(block.size.map(|side| *side));
-            let outer = Outline::new(rectangle((size.xy() / 2.0).into(), size.xy(), 0.0, ""));
-            let region = Region { outer, holes: Vec::new(), caps: ["-z".into(), "+z".into()] };
-            vec![prism(Plane::facing(*block.corner, Vector3::z_axis()), region, size.z)]
-        }
-        Kind::Cylinder(rod) => {
-            let disc = Region::new(Outline::new(vec![Side::circle(Point2::origin(), *rod.radius, "side")]), Vec::new());
-            vec![prism(Plane::facing(*rod.at, *rod.direction), disc, *rod.height)]
-        }
-        Kind::Sphere(ball) => {
-            vec![Form::Ball { plane: Plane::facing(*ball.center, Vector3::z_axis()), radius: *ball.radius }]
-        }
-        Kind::Extrude(extrude) => {
-            let plane = extrude.sketch.plane.raised(*extrude.start);
-            drawn(&extrude.sketch)?.into_iter().map(|region| prism(plane, region, *extrude.distance)).collect()
-        }
-        Kind::Revolve(revolve) => drawn(&revolve.sketch)?
-            .into_iter()
-            .map(|region| revolution(revolve, region, units))
-            .collect::<Result<_>>()?,
-        Kind::Hole(hole) => vec![drilling(hole, &Line { origin: *hole.at, direction: *hole.direction }, material)],
-        _ => Vec::new(),
-    })
+impl Lowering<'_> {
+    /// For a solid other than a hole or an extrusion. A problem's pointer starts at the feature.
+    pub(super) fn forms(&mut self, kind: &Kind) -> Result<Vec<Form>> {
+        let prism = |plane, region, length| Form::Prism { plane, region: Arc::new(region), length };
+        Ok(match kind {
+            Kind::Box(block) => {
+                let size = Vector3::from(block.size.map(|side| *side));
+                let outer = Outline::new(rectangle((size.xy() / 2.0).into(), size.xy(), 0.0, ""));
+                let region = Region { outer, holes: Vec::new(), caps: ["-z".into(), "+z".into()] };
+                vec![prism(Plane::facing(*block.corner, Vector3::z_axis()), region, size.z)]
+            }
+            Kind::Cylinder(rod) => {
+                let disc =
+                    Region::new(Outline::new(vec![Side::circle(Point2::origin(), *rod.radius, "side")]), Vec::new());
+                vec![prism(Plane::facing(*rod.at, *rod.direction), disc, *rod.height)]
+            }
+            Kind::Sphere(ball) => {
+                vec![Form::Ball { plane: Plane::facing(*ball.center, Vector3::z_axis()), radius: *ball.radius }]
+            }
+            Kind::Revolve(revolve) => {
+                let (plane, figures) = self.drawn(&revolve.sketch, "/sketch")?;
+                let axis = self.axis_or(&revolve.axis, revolve.about.as_ref(), "/about")?;
+                let field = if revolve.about.is_some() { "/about" } else { "/axis" };
+                let turned = |figure| revolution(figure, plane, axis, revolve.angle.to_radians(), self.units());
+                figures.iter().map(turned).collect::<Result<_>>().map_err(|problem| problem.at(field))?
+            }
+            Kind::Sweep(sweep) => self.sweep(sweep)?,
+            Kind::Loft(loft) => vec![self.loft(loft)?],
+            Kind::Rib(rib) => self.rib(rib)?,
+            Kind::Body(body) => vec![self.sub_part(body)?],
+            Kind::Import(import) => vec![self.import(import).map_err(|problem| problem.at("/step"))?],
+            _ => return Err(Problem::failed("this type of feature cannot be built")),
+        })
+    }
+
+    /// A sketch's plane and profiles. `pointer` leads to it from the feature.
+    pub(super) fn drawn(&mut self, sketch: &Sketch, pointer: &str) -> Result<(Plane, Vec<Figure>)> {
+        let plane = self.plane_or(&sketch.plane, sketch.on.as_ref(), &format!("{pointer}/on"))?;
+        Ok((plane, figures(sketch, self.units(), &mut self.warnings).map_err(|problem| problem.at(pointer))?))
+    }
 }
 
 pub(super) fn line(axis: &Axis) -> Line {
     Line { origin: *axis.origin, direction: *axis.direction }
 }
 
-fn revolution(revolve: &Revolve, region: Region, units: Units) -> Result<Form> {
-    let (plane, mut axis) = (revolve.sketch.plane, line(&revolve.axis));
-    let (gradient, at_origin) = speed_through(&plane, &axis);
-    let (least, most) = (at_origin - region.outer.reach(-gradient), at_origin + region.outer.reach(gradient));
+pub(super) fn revolution(figure: &Figure, plane: Plane, mut axis: Line, angle: f64, units: Units) -> Result<Form> {
+    let ((gradient, at_origin), outer) = (speed_through(&plane, &axis), &figure.region.outer);
+    let (least, most) = (at_origin - outer.reach(-gradient), at_origin + outer.reach(gradient));
     if gradient.norm() < 1e-6 {
-        return Err(Problem::failed("the axis is normal to the sketch, so the turn sweeps no volume").at("/axis"));
+        return Err(Problem::failed("the axis is normal to the sketch, so the turn sweeps no volume"));
     }
     if least < -1e-7 && most > 1e-7 {
-        let (one, other) = (units.show(most / gradient.norm()), units.show(-least / gradient.norm()));
+        let (one, other) =
+            (units.show(most.max(-least) / gradient.norm()), units.show(most.min(-least) / gradient.norm()));
         let detail = format!("the profile crosses the axis: it reaches {one} to one side and {other} to the other");
-        return Err(Problem::failed(detail).at("/axis"));
+        return Err(Problem::failed(detail));
     }
-    if *revolve.angle < 0.0 {
+    if angle < 0.0 {
         axis.direction = -axis.direction;
     }
-    let angle = if revolve.angle.abs() > 360.0 - 1e-9 { TAU } else { revolve.angle.abs().to_radians() };
-    Ok(Form::Revolution { plane, region: Arc::new(region), axis, angle })
+    Ok(figure.revolution(plane, axis, if angle.abs() > TAU - 1e-11 { TAU } else { angle.abs() })?)
 }
 
 /// A hole along an axis from its mouth. Its section has the radius as x and the depth as y.

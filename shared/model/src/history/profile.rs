@@ -1,35 +1,48 @@
-//! A sketch's profiles as regions, with a role for each side.
+//! A sketch's profiles as figures, with a role for each side.
 
-use billet_document::part::{Loop, Profile, Segment, loop_pointer};
-use billet_document::{Problem, Result, Units};
-use nalgebra::{Point2, Vector2};
+use std::collections::HashMap;
+use std::sync::Arc;
 
+use billet_document::part::{Loop, Profile, Segment, Sketch, loop_pointer};
+use billet_document::{Point2d, Problem, Result, Units, Warning};
+use nalgebra::{Point2, Rotation2, Vector2};
+
+use crate::form::{Figure, FreeCurve};
 use crate::origin::escape;
-use crate::{Outline, Region, Side};
+use crate::{Bend, Outline, Region, Side};
 
 /// Points closer than this are one point. Files from other systems close their loops about this well.
 const SAME_POINT: f64 = 1e-6;
 
+type Curves = HashMap<String, FreeCurve>;
+
 /// A problem's pointer starts at the sketch.
-pub(super) fn regions(profiles: &[Profile], units: Units) -> Result<Vec<Region>> {
-    profiles.iter().enumerate().map(|(index, profile)| region(profile, index, profiles.len(), units)).collect()
+pub(super) fn figures(sketch: &Sketch, units: Units, warnings: &mut Vec<Warning>) -> Result<Vec<Figure>> {
+    let all = |profiles: &[Profile]| -> Result<Vec<Figure>> {
+        profiles.iter().enumerate().map(|(index, profile)| figure(profile, index, profiles.len(), units)).collect()
+    };
+    let Some(drawing) = sketch.drawing() else { return all(&sketch.profiles) };
+    let (profiles, found) = billet_sketch::solve(drawing)?.profiles()?;
+    warnings.extend(found);
+    // The document has no profiles to point into.
+    all(&profiles).map_err(|problem| Problem::new(problem.code, problem.detail).at("/curves"))
 }
 
 /// A role holds the count of its fellows, so that a name fails, and does not slip, when one is inserted.
-fn region(profile: &Profile, index: usize, count: usize, units: Units) -> Result<Region> {
+fn figure(profile: &Profile, index: usize, count: usize, units: Units) -> Result<Figure> {
     let named = |drawn: &Loop| drawn.name().map(|name| format!("{}:", escape(name)));
     let numbered = if count > 1 { format!("profile{}of{count}.", index + 1) } else { String::new() };
     let prefix = named(&profile.outer).unwrap_or(numbered);
-    let mut outlines = Vec::new();
+    let (mut outlines, mut curves) = (Vec::new(), Curves::new());
     for (i, drawn) in profile.loops().enumerate() {
         let own = named(drawn).unwrap_or_else(|| format!("{prefix}hole{i}of{}.", profile.holes.len()));
-        let made = outline(drawn, if i == 0 { &prefix } else { &own }, units);
+        let made = outline(drawn, if i == 0 { &prefix } else { &own }, &mut curves, units);
         outlines.push(made.map_err(|problem| problem.at(loop_pointer(index, i)))?);
     }
     let caps = ["start", "end"].map(|cap| format!("{prefix}{cap}"));
     let region = Region { outer: outlines.remove(0), holes: outlines, caps };
     check(&region, units).map_err(|(i, detail)| Problem::failed(detail).at(loop_pointer(index, i)))?;
-    Ok(region)
+    Ok(Figure { region: Arc::new(region), curves })
 }
 
 fn check(region: &Region, units: Units) -> Result<(), (usize, String)> {
@@ -59,17 +72,38 @@ fn check(region: &Region, units: Units) -> Result<(), (usize, String)> {
     Ok(())
 }
 
-fn outline(drawn: &Loop, prefix: &str, units: Units) -> Result<Outline> {
+fn outline(drawn: &Loop, prefix: &str, curves: &mut Curves, units: Units) -> Result<Outline> {
     let sides = match drawn {
         Loop::Circle { radius, center, .. } => vec![Side::circle(**center, **radius, format!("{prefix}side"))],
         Loop::Rect { size, center, corner_radius, .. } => {
             rectangle(**center, Vector2::new(*size[0], *size[1]), **corner_radius, prefix)
         }
         Loop::Polygon { points, .. } => {
-            let segments: Vec<_> = points[1..].iter().map(|&to| Segment { to, through: None, name: None }).collect();
-            path(*points[0], &segments, prefix)?
+            let segments: Vec<_> = points[1..].iter().map(|&to| Segment::new(to, None, None)).collect();
+            path(*points[0], &segments, prefix, curves)?
         }
-        Loop::Path { start, segments, .. } => path(**start, segments, prefix)?,
+        Loop::Path { start, segments, .. } => path(**start, segments, prefix, curves)?,
+        Loop::Slot { from, to, width, .. } => slot(**from, **to, **width / 2.0, prefix),
+        Loop::Ellipse { radii: [a, b], center, .. } if (**a - **b).abs() < SAME_POINT => {
+            vec![Side::circle(**center, **a, format!("{prefix}side"))]
+        }
+        Loop::Ellipse { radii: [a, b], center, angle, .. } => {
+            let major = if **a > **b { Vector2::x() * **a } else { Vector2::y() * **b };
+            let major = Rotation2::new(angle.map_or(0.0, |angle| angle.to_radians())) * major;
+            free(
+                FreeCurve::Ellipse { center: **center, major, minor_radius: a.min(**b) },
+                format!("{prefix}side"),
+                curves,
+            )
+        }
+        Loop::Spline { points, .. } => {
+            let points = distinct(*points[0], &points[1..], *points[0]);
+            if points.len() < 4 {
+                return Err(Problem::failed("a closed spline needs 3 different points or more").at("/points"));
+            }
+            free(FreeCurve::through(&points, true), format!("{prefix}side"), curves)
+        }
+        _ => return Err(Problem::failed("this kind of loop cannot be built")),
     };
     let outline = Outline::new(sides);
     let length: f64 = outline.sides().iter().map(Side::length).sum();
@@ -99,7 +133,7 @@ pub(super) fn rectangle(center: Point2<f64>, size: Vector2<f64>, radius: f64, pr
             sides.push(Side::line(before + out * radius, after + out * radius, format!("{prefix}{side}")));
         }
         if radius > 0.0 {
-            let bend = Some(crate::Bend { center: after, radius, turn: std::f64::consts::FRAC_PI_2 });
+            let bend = Some(Bend { center: after, radius, turn: std::f64::consts::FRAC_PI_2 });
             sides.push(Side {
                 from: after + out * radius,
                 to: after + along * radius,
@@ -111,20 +145,51 @@ pub(super) fn rectangle(center: Point2<f64>, size: Vector2<f64>, radius: f64, pr
     sides
 }
 
-fn path(start: Point2<f64>, segments: &[Segment], prefix: &str) -> Result<Vec<Side>> {
+fn slot(from: Point2<f64>, to: Point2<f64>, radius: f64, prefix: &str) -> Vec<Side> {
+    let half = |back: Point2<f64>, center: Point2<f64>, [flank, end]: [&str; 2]| {
+        let way = (center - back).normalize() * radius;
+        let (right, bend) = (Vector2::new(way.y, -way.x), Some(Bend { center, radius, turn: std::f64::consts::PI }));
+        let round = Side { from: center + right, to: center - right, bend, role: format!("{prefix}{end}") };
+        [Side::line(back + right, center + right, format!("{prefix}{flank}")), round]
+    };
+    [half(from, to, ["right", "to"]), half(to, from, ["left", "from"])].concat()
+}
+
+fn free(curve: FreeCurve, role: String, curves: &mut Curves) -> Vec<Side> {
+    let chords = curve.chords(&role);
+    curves.insert(role, curve);
+    chords
+}
+
+/// The points of a spline, with none twice in a row.
+fn distinct(first: Point2<f64>, between: &[Point2d], last: Point2<f64>) -> Vec<Point2<f64>> {
+    let mut points: Vec<_> = [first].into_iter().chain(between.iter().map(|point| **point)).chain([last]).collect();
+    points.dedup_by(|a, b| (*a - *b).norm() < 100.0 * SAME_POINT);
+    points.pop();
+    points.push(last);
+    points
+}
+
+fn path(start: Point2<f64>, segments: &[Segment], prefix: &str, curves: &mut Curves) -> Result<Vec<Side>> {
+    let closed = segments.last().is_some_and(|last| (*last.to - start).norm() < SAME_POINT);
+    let closing = (!closed).then(|| Segment::new(Point2d(start), None, None));
+    chain(start, &segments.iter().chain(&closing).collect::<Vec<_>>(), prefix, curves)
+}
+
+/// The sides of a path, which need not close.
+pub(super) fn chain(start: Point2<f64>, segments: &[&Segment], prefix: &str, curves: &mut Curves) -> Result<Vec<Side>> {
     let same = |a: Point2<f64>, b: Point2<f64>| (a - b).norm() < SAME_POINT;
-    let closing = Segment { to: billet_document::Point2d(start), through: None, name: None };
-    let closed = segments.last().is_some_and(|last| same(*last.to, start));
-    let count = segments.len() + usize::from(!closed);
-    let (mut sides, mut here) = (Vec::new(), start);
-    for (index, segment) in segments.iter().chain([&closing]).enumerate() {
+    let (mut sides, mut here, count) = (Vec::new(), start, segments.len());
+    for (index, segment) in segments.iter().enumerate() {
         let role = match &segment.name {
             Some(name) => format!("side:{}", escape(name)),
             None => format!("{prefix}side{}of{count}", index + 1),
         };
         let to = if same(*segment.to, start) { start } else { *segment.to };
         let refuse = |detail: &str| Problem::failed(detail).at(format!("/segments/{index}/through"));
+        let spline = distinct(here, &segment.spline, to);
         match segment.through.map(|through| *through) {
+            None if spline.len() > 2 => sides.extend(free(FreeCurve::through(&spline, false), role, curves)),
             Some(through) if same(here, to) && !same(here, through) => {
                 return Err(refuse("the arc ends where it starts; draw a circle, or two arcs"));
             }

@@ -2,6 +2,7 @@
 
 mod edge_names;
 mod face_names;
+mod select;
 mod skeleton;
 
 use std::collections::HashMap;

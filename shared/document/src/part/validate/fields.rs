@@ -1,0 +1,135 @@
+//! The rules among the fields of one feature.
+
+use super::require;
+use super::sketch::sketch;
+use crate::part::{Depth, Extent, Extrude, Feature, Hole, Kind, Selector};
+use crate::{Problem, Result, Units, limits};
+
+pub(super) fn own_fields(feature: &Feature, units: Units) -> Result<()> {
+    require(feature.op.is_none() || feature.op == feature.operation(), "/op", || match feature.kind {
+        Kind::Hole(_) => "a hole always cuts".into(),
+        Kind::Rib(_) => "a rib always adds".into(),
+        _ => "this type of feature takes no op".into(),
+    })?;
+    for (pointer, drawn) in feature.kind.sketches() {
+        sketch(drawn, units).map_err(|problem| problem.at(pointer))?;
+    }
+    for (pointer, chosen) in feature.kind.selectors() {
+        selector(chosen, &pointer)?;
+    }
+    let some =
+        |count: usize, pointer: &str, what: &str| require(count > 0, pointer, || format!("give at least one {what}"));
+    let together = |a: (&str, bool), b: (&str, bool)| {
+        require(a.1 == b.1, &format!("/{}", if a.1 { a.0 } else { b.0 }), || {
+            format!("{:?} and {:?} go together", a.0, b.0)
+        })
+    };
+    match &feature.kind {
+        Kind::Extrude(swept) => extrude(swept, units),
+        Kind::Revolve(revolve) => require((1e-6..=360.0).contains(&revolve.angle.abs()), "/angle", || {
+            format!("an angle is up to 360° either way, and not zero; this is {}°", *revolve.angle)
+        }),
+        Kind::Hole(drilled) => hole(drilled, units),
+        Kind::Fillet(fillet) => {
+            some(fillet.edges.len(), "/edges", "edge")?;
+            together(("end_radius", fillet.end_radius.is_some()), ("from", fillet.from.is_some()))
+        }
+        Kind::Chamfer(chamfer) => {
+            some(chamfer.edges.len(), "/edges", "edge")?;
+            together(("second_distance", chamfer.second_distance.is_some()), ("face", chamfer.face.is_some()))
+        }
+        Kind::LinearPattern(_) | Kind::CircularPattern(_) | Kind::Mirror(_) => {
+            some(feature.kind.copied().len(), "/features", "feature to copy")
+        }
+        Kind::Sweep(sweep) => some(sweep.path.segments.len(), "/path/segments", "segment"),
+        Kind::Loft(loft) => {
+            let count = loft.sketches.len();
+            if count > limits::LOFT_SKETCHES {
+                let detail = format!("the loft has {count} sketches; the limit is {}", limits::LOFT_SKETCHES);
+                return Err(Problem::over_limit(detail).at("/sketches"));
+            }
+            require(count >= 2, "/sketches", || format!("a loft needs 2 sketches or more, not {count}"))
+        }
+        Kind::Draft(draft) => {
+            some(draft.faces.len(), "/faces", "face")?;
+            require((1e-4..=80.0).contains(&draft.angle.abs()), "/angle", || {
+                format!("a draft is up to 80° either way, and not zero; this is {}°", *draft.angle)
+            })
+        }
+        Kind::Rib(rib) => {
+            some(rib.path.segments.len(), "/path/segments", "segment")?;
+            let spline = rib.path.segments.iter().position(|segment| !segment.spline.is_empty());
+            require(spline.is_none(), &format!("/path/segments/{}/spline", spline.unwrap_or(0)), || {
+                "a rib's path has only lines and arcs".into()
+            })
+        }
+        Kind::Body(body) => body.scale.map_or(Ok(()), |scale| {
+            require((1e-3..=1e3).contains(&*scale), "/scale", || {
+                format!("a scale is from 0.001 to 1000, not {}", *scale)
+            })
+        }),
+        Kind::DatumPlane(plane) => together(("about", plane.about.is_some()), ("angle", plane.angle.is_some())),
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn selector(chosen: &Selector, pointer: &str) -> Result<()> {
+    require(chosen.near.is_some() != chosen.name.is_some(), pointer, || "choose by either \"near\" or \"name\"".into())
+}
+
+fn extrude(extrude: &Extrude, units: Units) -> Result<()> {
+    if let Some(length) = extrude.length() {
+        require(length.abs() >= limits::SMALLEST_SIZE, "/distance", || {
+            format!("a distance of {} sweeps nothing", units.show(length))
+        })?;
+    }
+    let two_sided = matches!(extrude.distance, Some(Extent::Blind(_) | Extent::Through));
+    require(two_sided || !extrude.symmetric, "/symmetric", || "a sweep that ends on one side is not symmetric".into())?;
+    extrude.taper.map_or(Ok(()), |taper| {
+        require(taper.abs() <= 80.0, "/taper", || format!("a taper is up to 80° either way, not {}°", *taper))
+    })
+}
+
+fn hole(hole: &Hole, units: Units) -> Result<()> {
+    let wider = |diameter: f64, pointer| {
+        require(diameter >= *hole.diameter + limits::SMALLEST_SIZE, pointer, || {
+            format!("{} is not wider than the hole's {}", units.show(diameter), units.show(*hole.diameter))
+        })
+    };
+    let shallower = |depth: f64, pointer| match hole.depth {
+        Depth::Through => Ok(()),
+        Depth::Blind(whole) => require(depth <= *whole + 1e-9, pointer, || {
+            format!("it goes {} deep, beyond the hole's {}", units.show(depth), units.show(*whole))
+        }),
+    };
+    if let Some(thread) = &hole.thread {
+        require(*hole.diameter < thread.major_diameter, "/diameter", || {
+            let (own, major) = (units.show(*hole.diameter), units.show(thread.major_diameter));
+            format!("a hole of {own} leaves nothing for a thread of {major}; leave the diameter out")
+        })?;
+    }
+    if let Some(depth) = hole.thread_depth {
+        require(hole.thread.is_some(), "/thread_depth", || "the hole has no \"thread\"".into())?;
+        shallower(*depth, "/thread_depth")?;
+    }
+    if let Some(angle) = hole.tip_angle {
+        require(*angle == 0.0 || (1.0..=180.0).contains(&*angle), "/tip_angle", || {
+            format!("a tip angle is from 1° to 180°, not {}°", *angle)
+        })?;
+    }
+    if let Some(bore) = &hole.counterbore {
+        require(hole.countersink.is_none(), "/countersink", || {
+            "a hole has a counterbore or a countersink, not both".into()
+        })?;
+        wider(*bore.diameter, "/counterbore/diameter")?;
+        shallower(*bore.depth, "/counterbore/depth")?;
+    }
+    if let Some(sink) = &hole.countersink {
+        require((1.0..=179.0).contains(&*sink.angle), "/countersink/angle", || {
+            format!("a countersink's angle is from 1° to 179°, not {}°", *sink.angle)
+        })?;
+        wider(*sink.diameter, "/countersink/diameter")?;
+        shallower((*sink.diameter - *hole.diameter) / 2.0 / (*sink.angle / 2.0).to_radians().tan(), "/countersink")?;
+    }
+    Ok(())
+}

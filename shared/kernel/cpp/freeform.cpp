@@ -1,0 +1,51 @@
+#include "freeform.hpp"
+
+#include <BRepBuilderAPI_MakeEdge.hxx>
+#include <BRepBuilderAPI_MakeFace.hxx>
+#include <BRepOffsetAPI_ThruSections.hxx>
+#include <BRepTools.hxx>
+#include <BRep_Tool.hxx>
+#include <Geom_BSplineCurve.hxx>
+#include <Precision.hxx>
+#include <TopoDS.hxx>
+#include <gp_Elips.hxx>
+
+#include "outcome.hpp"
+
+namespace billet {
+Owned make_ellipse(const Xyz &center, const Xyz &normal, const Xyz &major_axis, double major, double minor) {
+  return own(BRepBuilderAPI_MakeEdge(gp_Elips({point(center), direction(normal), direction(major_axis)}, major, minor)).Shape());
+}
+
+Owned make_spline(const RawShape &from, const RawShape &to, rust::Slice<const double> poles, rust::Slice<const double> knots) {
+  const int last = static_cast<int>(knots.size()) - 1;
+  TColgp_Array1OfPnt points(0, 3 * last);
+  TColStd_Array1OfReal values(0, last);
+  TColStd_Array1OfInteger repeats(0, last);
+  for (std::size_t i = 0; i < poles.size(); i += 3)
+    points(static_cast<int>(i / 3)) = {poles.at(i), poles.at(i + 1), poles.at(i + 2)};
+  for (int i = 0; i <= last; ++i) {
+    values(i) = knots.at(i);
+    repeats(i) = i == 0 || i == last ? 4 : 3;
+  }
+  const Handle(Geom_BSplineCurve) curve = new Geom_BSplineCurve(points, values, repeats, 3);
+  // The kernel reads a curve's smoothness from its knots.
+  for (int i = 2; i <= last; ++i)
+    curve->RemoveKnot(i, 1, Precision::Confusion() / 10);
+  return own(BRepBuilderAPI_MakeEdge(curve, TopoDS::Vertex(from), TopoDS::Vertex(to), values(0), values(last)).Shape());
+}
+
+Owned make_loft(const RawShape &wires, bool ruled) {
+  BRepOffsetAPI_ThruSections maker(true, ruled, Precision::Confusion());
+  for (const RawShape &wire : members(wires))
+    maker.AddWire(TopoDS::Wire(wire));
+  return own(maker.Shape());
+}
+
+Owned untrimmed(const RawShape &shape) {
+  const TopoDS_Face &face = TopoDS::Face(shape);
+  double u0 = 0, u1 = 0, v0 = 0, v1 = 0;
+  BRepTools::UVBounds(face, u0, u1, v0, v1);
+  return own(BRepBuilderAPI_MakeFace(BRep_Tool::Surface(face), u0, u1, v0, v1, Precision::Confusion()).Shape());
+}
+} // namespace billet

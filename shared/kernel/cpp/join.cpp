@@ -1,0 +1,42 @@
+#include "join.hpp"
+
+#include <BRep_Builder.hxx>
+#include <BRep_Tool.hxx>
+#include <Geom2d_Curve.hxx>
+#include <Geom_RectangularTrimmedSurface.hxx>
+#include <TopoDS.hxx>
+#include <TopoDS_Edge.hxx>
+#include <TopoDS_Face.hxx>
+#include <gp_Trsf2d.hxx>
+
+namespace billet {
+Owned bare_face(const RawShape &like) {
+  Handle(Geom_Surface) surface = BRep_Tool::Surface(TopoDS::Face(like));
+  if (const auto trimmed = Handle(Geom_RectangularTrimmedSurface)::DownCast(surface))
+    surface = trimmed->BasisSurface();
+  TopoDS_Face face;
+  BRep_Builder().MakeFace(face, Handle(Geom_Surface)::DownCast(surface->Copy()), BRep_Tool::Tolerance(TopoDS::Face(like)));
+  return own(face.Oriented(like.Orientation()));
+}
+
+void retrace(const RawShape &use, const RawShape &from, const RawShape &to, const std::array<double, 4> &map, bool seam) {
+  const TopoDS_Edge &edge = TopoDS::Edge(use);
+  const TopoDS_Face &face = TopoDS::Face(to);
+  gp_Trsf2d move;
+  move.SetValues(map[0], 0, map[2], 0, map[1], map[3]);
+  double first = 0, last = 0, unused = 0;
+  const Handle(Geom2d_Curve) old = BRep_Tool::CurveOnSurface(edge, TopoDS::Face(from), first, last);
+  if (old.IsNull())
+    throw std::runtime_error("an edge has no curve on its face");
+  const Handle(Geom2d_Curve) trace = Handle(Geom2d_Curve)::DownCast(old->Transformed(move));
+  const BRep_Builder builder;
+  if (seam) {
+    const Handle(Geom2d_Curve) other = BRep_Tool::CurveOnSurface(edge, face, unused, unused);
+    const bool forward = edge.Orientation() == face.Orientation();
+    builder.UpdateEdge(edge, forward ? trace : other, forward ? other : trace, face, 0);
+  } else {
+    builder.UpdateEdge(edge, trace, face, 0);
+  }
+  builder.Range(edge, face, first, last);
+}
+} // namespace billet

@@ -1,0 +1,8 @@
+#pragma once
+
+#include "common.hpp"
+
+namespace billet {
+Owned bare_face(const RawShape &like);
+void retrace(const RawShape &edge, const RawShape &from, const RawShape &to, const std::array<double, 4> &map, bool seam);
+} // namespace billet

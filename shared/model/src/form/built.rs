@@ -1,0 +1,87 @@
+//! A solid that only the kernel can describe: a loft, a taper, a body of its own, a file.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::Arc;
+
+use billet_document::Key;
+use billet_document::part::Plane;
+use billet_kernel::{Bounds, Error, Result, Shape};
+use nalgebra::{Matrix4, Point3, Vector3};
+use serde::{Serialize, Serializer};
+
+use super::Form;
+use crate::Body;
+use crate::origin::Maker;
+
+/// A checked solid whose faces are labelled with their roles.
+pub struct Built {
+    body: Body,
+    shape: Shape,
+    key: Key,
+}
+
+impl Built {
+    /// `plane` is where it starts, and faces the way that it goes.
+    pub(crate) fn form(plane: Plane, body: Body) -> Result<Form> {
+        let shape = body.shape()?;
+        body.check_closed()?;
+        if body.volume() <= body.volume_noise() || !shape.is_valid() {
+            return Err(Error::new("its solid is not valid"));
+        }
+        let labels: Vec<_> = body.faces().iter().map(|face| &face.origins).collect();
+        let key = Key::of("solid", &labels).then_bytes(&shape.to_bytes()?);
+        Ok(Form::Solid { plane, solid: Arc::new(Self { body, shape, key }), motion: Box::new(Matrix4::identity()) })
+    }
+
+    /// The solids of a shape as a body, with a role for each face.
+    pub(crate) fn with_roles(
+        plane: &Plane,
+        shape: Shape,
+        mut role: impl FnMut(&Shape) -> Result<String>,
+    ) -> Result<Body> {
+        let frame = [*plane.normal, *plane.x_axis];
+        Body::labelled(shape, plane.origin, |face, bounds| {
+            Ok(vec![Maker::default().origin(&role(face)?, bounds, frame)])
+        })
+    }
+
+    pub(super) fn volume(&self, motion: &Matrix4<f64>) -> f64 {
+        self.body.volume() * motion.determinant().abs()
+    }
+
+    pub(super) fn reach(&self, motion: &Matrix4<f64>, way: &Vector3<f64>) -> f64 {
+        Bounds::around(self.body.loose_bounds().corners().map(|corner| motion.transform_point(&corner))).reach(way)
+    }
+
+    pub(super) fn placed(&self, motion: &Matrix4<f64>, maker: &Maker, datum: Point3<f64>) -> Result<Body> {
+        let moved = self.shape.transformed(motion)?;
+        let was: HashMap<Shape, Shape> = moved.faces().into_iter().zip(self.shape.faces()).collect();
+        let origins: HashMap<&Shape, _> = self.body.faces().iter().map(|face| (face.shape(), &face.origins)).collect();
+        Body::labelled(moved, datum, |face, bounds| {
+            let turned = |frame: [Vector3<f64>; 2]| frame.map(|way| motion.transform_vector(&way).normalize());
+            Ok(origins[&was[face]]
+                .iter()
+                .map(|origin| maker.origin(&origin.label, bounds, turned(origin.frame)))
+                .collect())
+        })
+    }
+}
+
+impl PartialEq for Built {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key
+    }
+}
+
+impl Serialize for Built {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.key.as_bytes().serialize(serializer)
+    }
+}
+
+impl fmt::Debug for Built {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "a solid of {} faces", self.body.faces().len())
+    }
+}

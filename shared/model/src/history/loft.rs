@@ -1,0 +1,103 @@
+//! A solid through several sketches.
+
+use std::collections::HashMap;
+
+use billet_document::part::{Loft, Op, Plane};
+use billet_document::{Problem, Result};
+use billet_kernel::{Error, Shape};
+
+use super::lowering::Lowering;
+use crate::form::Figure;
+use crate::{Body, Built, Form, Outline};
+
+type Section = (Plane, Figure);
+
+impl Lowering<'_> {
+    /// A problem's pointer starts at the feature.
+    pub(super) fn loft(&mut self, loft: &Loft) -> Result<Form> {
+        let mut sections: Vec<Section> = Vec::new();
+        for (index, sketch) in loft.sketches.iter().enumerate() {
+            let pointer = format!("/sketches/{index}");
+            let refusal = |cause: String| Err(Problem::failed(cause).at(&pointer));
+            let (plane, figures) = self.drawn(sketch, &pointer)?;
+            let [figure] = &figures[..] else {
+                return refusal(format!("a loft's sketch has one profile, not {}", figures.len()));
+            };
+            if let Some((before, earlier)) = sections.last() {
+                let (holes, due) = (figure.region.holes.len(), earlier.region.holes.len());
+                if holes != due {
+                    return refusal(format!("the profile has {holes} holes, and the one before it {due}"));
+                }
+                if before.height_of(plane.lift(figure.region.centroid())).abs() < 1e-5 {
+                    return refusal("the sketch lies in the plane of the one before it".into());
+                }
+            }
+            sections.push((plane, figure.clone()));
+        }
+        let unsound =
+            |error| Problem::failed(format!("no sound solid passes through the sketches: {error}")).at("/sketches");
+        through(&sections, loft.ruled).map_err(unsound)
+    }
+}
+
+fn through(sections: &[Section], ruled: bool) -> billet_kernel::Result<Form> {
+    let mut body = skin(sections, 0, ruled)?;
+    for hole in 1..=sections[0].1.region.holes.len() {
+        let (bore, before) = (skin(sections, hole, ruled)?, body.volume());
+        body = body.combined(Op::Cut, &bore)?;
+        if (before - bore.volume() - body.volume()).abs() > 1e-5 * before {
+            return Err(Error::new("a hole leaves the outline, or runs into another"));
+        }
+    }
+    let (first, next) = (sections[0].0, &sections[1]);
+    let ahead = first.height_of(next.0.lift(next.1.region.centroid())) > 0.0;
+    Built::form(Plane { normal: if ahead { first.normal } else { -first.normal }, ..first }, body)
+}
+
+/// The solid through one outline of each section: 0 for the outer one, and then the holes.
+fn skin(sections: &[Section], index: usize, ruled: bool) -> billet_kernel::Result<Body> {
+    let outlines: Vec<&Outline> =
+        sections.iter().filter_map(|(_, figure)| figure.region.outlines().nth(index)).collect();
+    let wires = sections.iter().zip(&outlines).map(|((plane, figure), outline)| figure.wire(outline, plane));
+    let wires = wires.collect::<Result<Vec<_>, _>>()?;
+    let solid = Shape::loft(&wires, ruled)?;
+    if !solid.is_valid() || solid.crosses_itself()? {
+        return Err(Error::new("its faces would cross each other"));
+    }
+    let mut counts: HashMap<String, usize> = HashMap::new();
+    let body = Built::with_roles(&sections[0].0, solid, |face| {
+        // A face is named after the side that it starts from. Several start from one that had to be split.
+        let role = role(face, sections, &outlines)?;
+        let count = counts.entry(role.clone()).and_modify(|count| *count += 1).or_insert(1);
+        Ok(if *count == 1 { role } else { format!("{role}.{count}") })
+    })?;
+    let faces = Shape::compound(body.faces().iter().map(|face| face.shape()));
+    for edge in wires.iter().flat_map(Shape::edges) {
+        if faces.distance_to(edge.path()?.point(0.4321))? > 1e-4 {
+            return Err(Error::new("its faces miss a sketch"));
+        }
+    }
+    Ok(body)
+}
+
+fn role(face: &Shape, sections: &[Section], outlines: &[&Outline]) -> billet_kernel::Result<String> {
+    let edges = face.edges().into_iter().filter(|edge| !edge.is_degenerate());
+    let middles = edges.map(|edge| Ok(edge.path()?.point(0.5))).collect::<billet_kernel::Result<Vec<_>>>()?;
+    for (index, ((plane, figure), outline)) in sections.iter().zip(outlines).enumerate() {
+        let level: Vec<_> = middles.iter().filter(|middle| plane.height_of(**middle).abs() < 1e-5).collect();
+        if level.len() == middles.len() {
+            return Ok(figure.region.caps[usize::from(index > 0)].clone());
+        }
+        // A side that ends here has been named by an earlier section, unless the face is the last cap.
+        if let Some(middle) = level.first().map(|middle| plane.project(**middle)) {
+            let nearest = outline.sides().iter().min_by(|a, b| a.distance_to(middle).total_cmp(&b.distance_to(middle)));
+            let role = nearest.map_or("side", |side| &side.role);
+            return Ok(if index == 0 {
+                role.to_owned()
+            } else {
+                format!("from{}of{}.{role}", index + 1, sections.len())
+            });
+        }
+    }
+    Err(Error::new("a face has no source"))
+}

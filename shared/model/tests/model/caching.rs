@@ -1,0 +1,59 @@
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+
+use billet_document::{Key, Store};
+use billet_model::{Builder, Cache, History};
+
+use crate::generated::{generate, names};
+use crate::parts::*;
+
+#[test]
+fn an_edit_reuses_what_comes_before_it_and_equals_a_cold_build() {
+    let (builder, mut features) = (Builder::default(), generate(3, 14).1);
+    let before = |features: &[_]| builder.build_prefix(&History::of(&part(features)).unwrap(), 6).unwrap().unwrap();
+    builder.build(&part(&features)).unwrap();
+    let first = before(&features);
+    features[10] = block("f10", [7.0; 3], [3.0; 3]).cut();
+    assert_eq!(names(&builder.build(&part(&features)).unwrap()), names(&build(&features)));
+    assert!(first.body().faces().iter().zip(before(&features).body().faces()).all(|(a, b)| Arc::ptr_eq(a, b)));
+}
+
+#[test]
+fn the_cache_stays_within_its_bytes() {
+    let cache = Cache::new(1 << 20);
+    let mut most = 0;
+    for seed in 0..12 {
+        Builder::new(cache.clone(), None).build(&part(&generate(seed, 5).1)).unwrap();
+        most = most.max(cache.bytes());
+    }
+    assert!((1 << 19..=1 << 20).contains(&most), "{most}");
+}
+
+#[derive(Default)]
+struct Shelf {
+    values: Mutex<HashMap<Key, Vec<u8>>>,
+    hits: Mutex<usize>,
+}
+
+impl Store for Shelf {
+    fn get(&self, _: &str, key: Key) -> Option<Vec<u8>> {
+        self.values.lock().unwrap().get(&key).cloned().inspect(|_| *self.hits.lock().unwrap() += 1)
+    }
+
+    fn put(&self, _: &str, key: Key, value: Vec<u8>) {
+        self.values.lock().unwrap().insert(key, value);
+    }
+}
+
+#[test]
+fn another_process_goes_on_from_a_stored_prefix() {
+    let step =
+        |i: u32| block(&format!("step{i}"), [50.0, 5.0, 5.0], [f64::from(i), 0.0, 20.0 - f64::from(i) / 2.0]).cut();
+    let mut features = vec![base(40.0, 30.0, 20.0), hole("h", 4.0, [20.0, 20.0, 20.0])];
+    features.extend((1..=24).map(step));
+    let shelf = Shelf::default();
+    Builder::new(Cache::new(0), Some(&shelf)).build(&part(&features)).unwrap();
+    features[25] = hole("last", 3.0, [9.0, 9.0, 20.0]);
+    let edited = Builder::new(Cache::new(0), Some(&shelf)).build(&part(&features)).unwrap();
+    assert_eq!((*shelf.hits.lock().unwrap(), names(&edited)), (1, names(&build(&features))));
+}
