@@ -12,6 +12,7 @@ pub type Result<T, E = Problem> = std::result::Result<T, E>;
 pub enum Code {
     Unreadable,
     Unauthorized,
+    Forbidden,
     NotFound,
     TooLarge,
     InvalidDocument,
@@ -31,6 +32,7 @@ impl Code {
         match self {
             Self::Unreadable => ("unreadable", 400, "The body cannot be read"),
             Self::Unauthorized => ("unauthorized", 401, "A valid API key is needed"),
+            Self::Forbidden => ("forbidden", 403, "The API key does not allow this"),
             Self::NotFound => ("not_found", 404, "Not found"),
             Self::TooLarge => ("too_large", 413, "The body is too large"),
             Self::InvalidDocument => ("invalid_document", 422, "The document is not valid"),

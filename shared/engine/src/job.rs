@@ -42,12 +42,15 @@ pub struct Job {
     pub body: Vec<u8>,
     /// False makes it neither read nor write any cache.
     pub cached: bool,
+    /// The finest level of detail that the caller may see. Such a job is refused by every route but `lod`.
+    pub level_cap: Option<usize>,
 }
 
 impl Job {
     pub fn new(route: impl Into<String>, body: impl Into<Vec<u8>>) -> Self {
         let body = body.into();
-        Self { route: route.into(), switches: BTreeMap::new(), media: Media::sniff(&body), body, cached: true }
+        let media = Media::sniff(&body);
+        Self { route: route.into(), switches: BTreeMap::new(), media, body, cached: true, level_cap: None }
     }
 
     #[must_use]
@@ -58,10 +61,10 @@ impl Job {
 
     /// Equal for jobs that have the same answer.
     pub fn key(&self) -> Key {
-        Key::of("answer", &(&self.route, &self.switches, self.media)).then_bytes(&self.body)
+        Key::of("answer", &(&self.route, &self.switches, self.media, self.level_cap)).then_bytes(&self.body)
     }
 
-    /// The checks that need neither the kernel nor the body's content: route, switches, media and size.
+    /// The checks that need neither the kernel nor the body's content: route, size, media, switches and cap.
     pub fn check(&self) -> Result<&'static Route> {
         let Some(route) = route(&self.route) else {
             let hint = did_you_mean(&self.route, routes().map(|route| route.name));
@@ -74,7 +77,19 @@ impl Job {
         if self.media == Media::Step && !route.takes_step {
             return Err(Problem::new(Code::Unreadable, format!("{} takes a JSON document, not STEP", route.name)));
         }
-        route.check_switches(&self.switches).map(|()| route)
+        route.check_switches(&self.switches)?;
+        self.check_cap().map(|()| route)
+    }
+
+    /// Other routes tell of the whole part, and a coarser solid in its place would be a wrong answer.
+    fn check_cap(&self) -> Result<()> {
+        let Some(cap) = self.level_cap else { return Ok(()) };
+        let refused = match self.switches.get("level").and_then(|level| level.parse::<usize>().ok()) {
+            _ if self.route != "lod" => format!("may use only the route lod, not {}", self.route),
+            Some(level) if level > cap => format!("may not see level {level}"),
+            _ => return Ok(()),
+        };
+        Err(Problem::new(Code::Forbidden, format!("the API key is capped at level {cap}, and {refused}")))
     }
 }
 
