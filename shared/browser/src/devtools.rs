@@ -104,8 +104,10 @@ impl DevTools {
     fn receive(&mut self) -> Value {
         let message = self.messages.recv_timeout(PATIENCE).expect("Chromium answers");
         let (event, details) = (message["method"].as_str().unwrap_or_default(), &message["params"]);
+        // A refusal by the server is the page's to show.
+        let refused = details["entry"]["text"].as_str().is_some_and(|text| text.contains("with a status of 4"));
         let failed = matches!(event, "Runtime.exceptionThrown" | "Page.javascriptDialogOpening")
-            || details["entry"]["level"] == "error"
+            || (details["entry"]["level"] == "error" && !refused)
             || (event == "Runtime.consoleAPICalled" && details["type"] == "error");
         assert!(!failed, "the page reported {event}: {details}");
         match event {

@@ -30,7 +30,11 @@ impl Browser {
     pub fn load(&mut self, html: impl AsRef<[u8]>) {
         let file = self.0.folder().join("page.html");
         fs::write(&file, html).expect("a temporary file");
-        self.0.navigate(&format!("file://{}", file.display()));
+        self.visit(&format!("file://{}", file.display()));
+    }
+
+    pub fn visit(&mut self, url: &str) {
+        self.0.navigate(url);
         self.settle();
     }
 
