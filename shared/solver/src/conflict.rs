@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::system::Sink;
 use crate::{Equations, Search, State, System};
 
 /// Up to this many constraints, other sets are tried in the hope of a smaller one.
@@ -13,8 +14,8 @@ const FEW: usize = 48;
 pub struct Conflict {
     /// In rising order.
     pub constraints: Vec<usize>,
-    /// About how far they are from holding, in sizes of the system or in radians.
-    pub miss: f64,
+    /// The largest length, and the largest angle, by which an equation is off when they fit as well as they can.
+    pub miss: [f64; 2],
 }
 
 /// Takes constraints in order for as long as they can hold together.
@@ -57,34 +58,44 @@ impl<'a> Admission<'a> {
 
     /// The constraints taken so far that `refused` contradicts.
     pub fn explain(&self, refused: usize) -> Vec<usize> {
+        // A wide search is slow to fail, so it is only asked to confirm what a narrow one finds.
+        let narrow = self.search.min(Search::Nearby);
+        let quick = self.explain_by(refused, narrow);
+        if narrow < self.search && self.can_hold(&[&quick[..], &[refused]].concat(), self.search) {
+            return self.explain_by(refused, self.search);
+        }
+        quick
+    }
+
+    fn explain_by(&self, refused: usize, search: Search) -> Vec<usize> {
         let suspects = self.by_distance(refused);
-        let mut best = self.needed(&[refused], &suspects, true);
+        let mut best = self.needed(&[refused], &suspects, true, search);
         // One other constraint is the least that can be found this way.
         for spared in if suspects.len() <= FEW && best.len() > 1 { best.clone() } else { Vec::new() } {
             let others: Vec<usize> = suspects.iter().copied().filter(|&suspect| suspect != spared).collect();
-            if best.contains(&spared) && !self.can_hold(&[&others[..], &[refused]].concat()) {
-                best = std::cmp::min_by_key(best, self.needed(&[refused], &others, false), Vec::len);
+            if best.contains(&spared) && !self.can_hold(&[&others[..], &[refused]].concat(), search) {
+                best = std::cmp::min_by_key(best, self.needed(&[refused], &others, false, search), Vec::len);
             }
         }
         best.sort_unstable();
         best
     }
 
-    fn can_hold(&self, constraints: &[usize]) -> bool {
-        Equations::new(self.system, constraints).solve(&self.state, self.search).is_some()
+    fn can_hold(&self, constraints: &[usize], search: Search) -> bool {
+        Equations::new(self.system, constraints).solve(&self.state, search).is_some()
     }
 
     /// QuickXplain: those of `suspects` that `given` needs to fail, the earliest preferred. With all, it does fail.
-    fn needed(&self, given: &[usize], suspects: &[usize], given_is_new: bool) -> Vec<usize> {
-        if given_is_new && !self.can_hold(given) {
+    fn needed(&self, given: &[usize], suspects: &[usize], given_is_new: bool, search: Search) -> Vec<usize> {
+        if given_is_new && !self.can_hold(given, search) {
             return Vec::new();
         }
         if suspects.len() <= 1 {
             return suspects.to_vec();
         }
         let (near, far) = suspects.split_at(suspects.len() / 2);
-        let of_far = self.needed(&[given, near].concat(), far, true);
-        let of_near = self.needed(&[given, &of_far].concat(), near, !of_far.is_empty());
+        let of_far = self.needed(&[given, near].concat(), far, true, search);
+        let of_near = self.needed(&[given, &of_far].concat(), near, !of_far.is_empty(), search);
         [of_near, of_far].concat()
     }
 
@@ -119,8 +130,10 @@ impl System {
         let mut constraints = admission.explain(chosen[position]);
         constraints.push(chosen[position]);
         constraints.sort_unstable();
-        let equations = Equations::new(self, &constraints);
-        let closest = equations.linearize(&equations.descend(&admission.state));
-        Err(Conflict { constraints, miss: closest.residuals.iter().fold(0.0, |miss, row| miss.max(row.abs())) })
+        let (closest, mut sink) = (Equations::new(self, &constraints).descend(&admission.state), Sink::default());
+        for constraint in constraints.iter().map(|&index| &self.constraints[index]) {
+            (constraint.function)(self, &constraint.uses, &closest, &mut sink);
+        }
+        Err(Conflict { constraints, miss: sink.largest })
     }
 }

@@ -154,7 +154,7 @@ impl<'a> Equations<'a> {
 
     /// The largest coordinate, in the steps of its unknown; at least 1.
     pub(crate) fn reach(&self, state: &State) -> f64 {
-        let movable = self.system.slots.iter().zip(&state.0).filter(|(slot, _)| slot.width > 0);
+        let movable = self.system.slots.iter().zip(&state.0).filter(|(slot, _)| slot.width > 0 && slot.unit[0] > 0.0);
         movable.map(|(slot, value)| value.translation.vector.amax() / slot.unit[0]).fold(1.0, f64::max)
     }
 

@@ -25,7 +25,7 @@ pub(crate) fn nearest(system: &System, chosen: &[usize], solution: State) -> Sta
         let slid = Equations::new(&system, &chosen).slide(solution.clone(), |state| shrunk(state).is_empty());
         let guards = shrunk(&slid);
         if guards.is_empty() {
-            return slid;
+            return tidy(&system, &chosen, slid, |state| shrunk(state).is_empty());
         }
         for guard in guards {
             let (kept, measure) = (length(&system, guard, &solution), system.constraints[guard].clone());
@@ -38,6 +38,16 @@ pub(crate) fn nearest(system: &System, chosen: &[usize], solution: State) -> Sta
         }
     }
     solution
+}
+
+/// Slides what has no true guess back towards its start, rotations first, while all that has one stays.
+fn tidy(system: &System, chosen: &[usize], mut state: State, fit: impl Fn(&State) -> bool) -> State {
+    for wanted in [1, 0].into_iter().filter(|&part| system.slots.iter().any(|slot| !slot.anchored[part])) {
+        let mut rest = system.restricted(|slot, part| !slot.anchored[part] && part <= wanted);
+        rest.slots.iter_mut().for_each(|slot| slot.anchored[wanted] = slot.unit[wanted] > 0.0);
+        state = Some(Equations::new(&rest, chosen).slide(state.clone(), &fit)).filter(&fit).unwrap_or(state);
+    }
+    state
 }
 
 impl Equations<'_> {

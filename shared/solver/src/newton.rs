@@ -1,5 +1,7 @@
 //! From a start to a state at which all equations hold.
 
+use std::f64::consts::PI;
+
 use crate::equations::{HOLDS, Linear};
 use crate::{Equations, Noise, State};
 
@@ -22,7 +24,9 @@ pub enum Search {
     Downhill,
     /// Then from starts close by, since the start itself may be singular.
     Nearby,
-    /// Then from starts anywhere.
+    /// Then with one of the poses that a broken constraint uses turned over or aside. The others keep their branch.
+    Turning,
+    /// From starts close by, and then anywhere.
     Anywhere,
 }
 
@@ -55,19 +59,43 @@ impl Equations<'_> {
     /// A state at which all hold, reached from `start` by the shortest steps.
     pub fn solve(&self, start: &State, search: Search) -> Option<State> {
         let from = |start: &State| {
-            let kept = |state: State| self.hold(&state).then_some(state);
+            // Far enough out, lines that are all but parallel meet, so a state that has grown must hold exactly.
+            let honest =
+                |state: &State| self.reach(state) <= 10.0 * self.reach(start) || self.linearize(state).worst() <= 1e-12;
+            let kept = |state: State| (self.hold(&state) && honest(&state)).then_some(state);
             kept(self.follow(start)).or_else(|| (search > Search::Branch).then(|| kept(self.descend(start)))?)
         };
         let spreads: &[f64] = match search {
             Search::Branch | Search::Downhill => &[],
-            Search::Nearby => &[0.003, 0.05],
+            Search::Nearby | Search::Turning => &[0.003, 0.05],
             Search::Anywhere => &[0.003, 0.05, 0.5, 1.0, 2.0, 2.0, 2.0, 2.0, 2.0, 2.0],
         };
         // Blind starts rarely help a large problem, and each costs much.
         let tries = (2000 / self.layout.width().max(1)).max(1);
         let mut noise = Noise::new(1);
         let mut shaken = spreads.iter().take(tries).map(|&by| self.stepped(start, &self.random_step(&mut noise), by));
-        from(start).or_else(|| shaken.find_map(|start| from(&start)))
+        let turned = || if search == Search::Turning { self.turned(start) } else { Vec::new() };
+        from(start).or_else(|| shaken.find_map(|start| from(&start))).or_else(|| turned().iter().find_map(from))
+    }
+
+    /// Starts in each of which one pose of a broken constraint is turned, those without a true guess first.
+    fn turned(&self, start: &State) -> Vec<State> {
+        let (system, mut starts) = (self.system, Vec::new());
+        let constraints = self.members.iter().map(|member| member.constraint);
+        let mut broken =
+            constraints.filter(|&index| system.residuals(index, start).iter().any(|row| row.abs() > HOLDS));
+        let mut places: Vec<usize> = broken.next().into_iter().flat_map(|index| system.movable(index)).collect();
+        places.sort_by_key(|&place| system.slots[place].anchored[1]);
+        for place in places {
+            for angle in [PI, 1.5, -1.5] {
+                for column in self.layout.columns[place].clone().skip(3) {
+                    let mut step = vec![0.0; self.layout.width()];
+                    step[column] = angle / system.slots[place].unit[1];
+                    starts.push(self.stepped(start, &step, 1.0));
+                }
+            }
+        }
+        starts
     }
 
     /// Newton's method in steps so short that the equations are nearly linear over each. All residuals then shrink

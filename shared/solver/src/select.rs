@@ -64,11 +64,13 @@ impl System {
         let mut taken = [&required[..], &defaults].concat();
         // A default must give way sooner than push the solution to another branch.
         let at_once = if defaults.is_empty() { Search::Nearby } else { Search::Branch };
-        let state = Equations::new(self, &taken).solve(&self.guess, at_once).unwrap_or_else(|| {
-            let admission = self.admit(&required, &defaults, search, &mut verdicts);
+        let start = self.shifted(&taken);
+        let state = Equations::new(self, &taken).solve(&start, at_once).unwrap_or_else(|| {
+            let mut admission = Admission::new(self, &start, search);
+            self.admit(&mut admission, &required, &defaults, &mut verdicts);
             taken = admission.taken;
             // What is set aside leaves no trace in the solution.
-            Equations::new(self, &taken).solve(&self.guess, Search::Branch).unwrap_or(admission.state)
+            Equations::new(self, &taken).solve(&self.shifted(&taken), Search::Branch).unwrap_or(admission.state)
         });
         let state = nearest(self, &taken, state);
         let (needed, freedom) = self.judge(&taken, &state);
@@ -76,8 +78,15 @@ impl System {
         Selection { state, verdicts, freedom }
     }
 
-    fn admit(&self, required: &[usize], defaults: &[usize], search: Search, verdicts: &mut [Verdict]) -> Admission<'_> {
-        let mut admission = Admission::new(self, &self.guess, search);
+    /// The guess with its positions fitted and nothing turned. From far off, Newton's method would turn bodies over.
+    fn shifted(&self, chosen: &[usize]) -> State {
+        if self.slots.iter().all(|slot| slot.width <= 1) {
+            return self.guess.clone();
+        }
+        Equations::new(&self.restricted(|_, part| part == 0), chosen).descend(&self.guess)
+    }
+
+    fn admit(&self, admission: &mut Admission<'_>, required: &[usize], defaults: &[usize], verdicts: &mut [Verdict]) {
         let (mut rest, mut conflicts) = (required, 0);
         while let Some(position) = admission.take_until_conflict(rest) {
             conflicts += 1;
@@ -86,9 +95,9 @@ impl System {
             rest = &rest[position + 1..];
         }
         if defaults.is_empty() {
-            return admission;
+            return;
         }
-        admission.search = search.min(Search::Nearby);
+        admission.search = admission.search.min(Search::Nearby);
         // Many defaults are decided by the required constraints. One factorisation finds them all.
         let generic = Equations::new(self, &admission.taken).wander(&admission.state, ASIDE);
         let all = Equations::arranged(self, &[&admission.taken, defaults].concat(), Arrival::Any);
@@ -106,7 +115,6 @@ impl System {
                 verdicts[index] = Verdict::Redundant;
             }
         }
-        admission
     }
 
     /// Which constraints say something that those before them do not, and what they all leave free.

@@ -24,6 +24,8 @@ pub enum Rank {
 pub(crate) struct Sink {
     pub residuals: Vec<f64>,
     pub slopes: Vec<f64>,
+    /// The largest residual that is a length, and the largest that is an angle.
+    pub largest: [f64; 2],
 }
 
 type Function = dyn Fn(&System, &[usize], &State, &mut Sink) + Send + Sync;
@@ -94,14 +96,25 @@ impl System {
         Unknown(self.slots.len() - 1)
     }
 
-    /// Says that the guess of a position (or number), or of a rotation, is only a start and need not be kept near.
-    /// It then changes `ease` times as readily as others.
+    /// Says that the guess of a position (or number), or of a rotation, is only a start, which is kept near as far as
+    /// that moves no true guess. It then changes `ease` times as readily as others.
     pub fn release(&mut self, unknown: Unknown, position: bool, rotation: bool, ease: f64) {
         let slot = &mut self.slots[unknown.0];
         for part in [position.then_some(0), rotation.then_some(1)].into_iter().flatten() {
             slot.anchored[part] = false;
             slot.unit[part] *= ease;
         }
+    }
+
+    /// The same system, in which only some positions (part 0) and rotations (part 1) can change.
+    pub(crate) fn restricted(&self, changes: impl Fn(&Slot, usize) -> bool) -> Self {
+        let mut system = self.clone();
+        for (slot, own) in system.slots.iter_mut().zip(&self.slots) {
+            for part in (0..2).filter(|&part| !changes(own, part)) {
+                (slot.unit[part], slot.anchored[part]) = (0.0, false);
+            }
+        }
+        system
     }
 
     pub fn guess(&self) -> &State {
@@ -244,15 +257,22 @@ pub struct Rows<'a, const N: usize> {
 
 impl<const N: usize> Rows<'_, N> {
     pub fn lengths(&mut self, residuals: impl IntoIterator<Item = Dual<N>>) {
-        let size = self.size;
-        self.angles(residuals.into_iter().map(|residual| residual / size));
+        for residual in residuals {
+            self.sink.largest[0] = self.sink.largest[0].max(residual.value.abs());
+            self.push(residual / self.size);
+        }
     }
 
     /// In radians, or any other measure with no unit.
     pub fn angles(&mut self, residuals: impl IntoIterator<Item = Dual<N>>) {
         for residual in residuals {
-            self.sink.residuals.push(residual.value);
-            self.sink.slopes.extend_from_slice(&residual.slope[..self.width]);
+            self.sink.largest[1] = self.sink.largest[1].max(residual.value.abs());
+            self.push(residual);
         }
+    }
+
+    fn push(&mut self, residual: Dual<N>) {
+        self.sink.residuals.push(residual.value);
+        self.sink.slopes.extend_from_slice(&residual.slope[..self.width]);
     }
 }
