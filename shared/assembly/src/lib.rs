@@ -1,1 +1,16 @@
-//! Assemblies: poses, joints and motion from mates.
+//! Assemblies: poses from mates, the joints that they make, motion, interference and multibody files.
+//!
+//! [`Assembly::solve`] reads and solves a document. `kinematics` needs no kernel; `solids` has all that looks at
+//! the parts' shapes, and `files` the exports. Lengths are millimetres and angles radians.
+
+mod assembly;
+mod files;
+mod kinematics;
+mod mechanism;
+mod read;
+mod report;
+mod solids;
+
+pub use self::assembly::Assembly;
+pub use self::kinematics::Play;
+pub use self::report::{AssemblyReport, Checks};

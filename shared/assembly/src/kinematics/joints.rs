@@ -1,0 +1,111 @@
+//! The joint of each mated pair, alone and with all loops closed.
+
+use std::cell::LazyCell;
+
+use billet_document::Result;
+use billet_document::assembly::JointType;
+use billet_solver::State;
+use nalgebra::{Point3, Vector3};
+
+use super::rig::Rig;
+use super::twists::{Form, Play, Twists};
+use crate::mechanism::{Kind, Link, Mechanism, Pose, frame, z_of};
+
+/// How far from a position, in radians or sizes, a second one is looked at.
+const NEARBY: f64 = 0.1;
+
+pub(crate) struct Joint {
+    pub link: Link,
+    /// What the pair's own mates allow.
+    pub own: JointType,
+    pub effective: JointType,
+    /// In the first component's coordinates.
+    pub frame: Pose,
+}
+
+/// The mobility of a solved rig, and the joints of its `mates`.
+pub(crate) fn joints(rig: &Rig<'_>, state: &State, mates: &[usize]) -> Result<(usize, Vec<Joint>)> {
+    let mechanism = rig.mechanism;
+    let equations = rig.equations(|mate, _| !mechanism.mates[mate].drive);
+    let freedom = equations.freedom(state);
+    let nearby = LazyCell::new(|| equations.wander(state, NEARBY).map(|state| (equations.freedom(&state), state)));
+    let joint = |link: Link| {
+        let (between @ [a, b], point) = (link.between, mechanism.mates[link.mates[0]].ends[0] * Point3::origin());
+        let pair = Rig::new(mechanism, [(a, rig.pose(state, a), true), (b, rig.pose(state, b), false)], &link.mates);
+        let mut alone = pair.system.guess().clone();
+        pair.engage(&mut alone)?;
+        let allowed = Twists::of(&pair, &alone, &pair.equations(|_, _| true).freedom(&alone), between, point);
+        let mut form = allowed.form();
+        // At one position, other mates can look like these two, which only their own mates keep up.
+        let has = |kind: fn(Kind) -> bool| link.mates.iter().any(|&mate| kind(mechanism.mates[mate].kind));
+        if (form.joint == JointType::Universal && !has(|kind| kind == Kind::Universal))
+            || (form.joint == JointType::Screw && !has(|kind| matches!(kind, Kind::Screw { .. })))
+        {
+            form.joint = JointType::Other;
+        }
+        let here = Twists::of(rig, state, &freedom, between, point);
+        let effective = if here.0.len() >= allowed.0.len() {
+            form.joint
+        } else {
+            here.with(nearby.as_ref().map(|(freedom, state)| Twists::of(rig, state, freedom, between, point))).1
+        };
+        let frame = joint_frame(mechanism, &link, &form, rig.pose(state, a).inv_mul(&rig.pose(state, b)));
+        Ok(Joint { link, own: form.joint, effective, frame })
+    };
+    let links = mechanism.links(mates.iter().copied().filter(|&mate| !mechanism.mates[mate].drive));
+    Ok((freedom.count, links.into_iter().map(joint).collect::<Result<_>>()?))
+}
+
+/// `second` is the second component's pose in the first one's coordinates.
+fn joint_frame(mechanism: &Mechanism, link: &Link, form: &Form, second: Pose) -> Pose {
+    let mates = || link.mates.iter().map(|&mate| &mechanism.mates[mate]);
+    let first = mechanism.mates[link.mates[0]].ends[0];
+    let (center, origin) = (first.translation.vector + form.center * mechanism.size, second.translation.vector);
+    // An axis points as a mate's direction along it does, or else as the coordinate axis nearest it.
+    let sense = |axis: Vector3<f64>| {
+        let along = mates().map(|mate| z_of(&mate.ends[usize::from(mate.between[0] != link.between[0])]).dot(&axis));
+        let mut along = along.filter(|cosine| cosine.abs() > 0.999);
+        axis * along.next().unwrap_or(axis.dot(&Vector3::new(1.0, 1.1, 1.2))).signum()
+    };
+    let x = Vector3::x();
+    match (form.joint, form.axis.map(sense)) {
+        (JointType::Prismatic, Some(z)) => frame(origin, z, x),
+        (JointType::Planar, Some(z)) => frame(origin - z * z.dot(&(origin - first.translation.vector)), z, x),
+        (JointType::Universal, _) => {
+            let cross = mates().find(|mate| mate.kind == Kind::Universal).expect("only that mate makes this joint");
+            let side = usize::from(cross.between[0] != link.between[0]);
+            let pins = [z_of(&cross.ends[side]), z_of(&(second * cross.ends[1 - side]))];
+            frame(center, pins[0].cross(&pins[1]), pins[0])
+        }
+        (JointType::Spherical, _) => frame(center, Vector3::z(), x),
+        (JointType::Other, _) | (_, None) => first,
+        (_, Some(z)) => frame(center + z * z.dot(&(origin - center)), z, x),
+    }
+}
+
+/// How the second of each pair can move against the first with all mates closed, whether they are mated or not.
+pub(crate) fn plays(mechanism: &Mechanism, poses: &[Pose], pairs: &[[usize; 2]]) -> Result<Vec<Play>> {
+    let members = mechanism.components.iter().zip(poses).enumerate().map(|(index, (c, pose))| (index, *pose, c.fixed));
+    let mates: Vec<usize> = (0..mechanism.mates.len()).filter(|&mate| !mechanism.mates[mate].drive).collect();
+    let rig = Rig::new(mechanism, members, &mates);
+    let (equations, mut state) = (rig.equations(|_, _| true), rig.system.guess().clone());
+    rig.engage(&mut state)?;
+    let freedom = equations.freedom(&state);
+    let nearby = equations.wander(&state, NEARBY).map(|state| (equations.freedom(&state), state));
+    let play = |&pair: &[usize; 2]| {
+        let point = poses[pair[0]].inverse() * (state.pose(rig.bodies[&pair[1]].unknown) * Point3::origin());
+        let twists = |state, freedom| Twists::of(&rig, state, freedom, pair, point);
+        let here = twists(&state, &freedom);
+        let in_world = |directions: Vec<Vector3<f64>>| directions.iter().map(|own| poses[pair[0]] * own).collect();
+        let nearby = nearby.as_ref().map(|(freedom, state)| twists(state, freedom));
+        let (turns, slides, count) = (here.turns(), here.slides(), here.0.len());
+        let (both, joint) = here.with(nearby);
+        let (turns, slides) = if joint != JointType::Other && both.0.len() > count {
+            (both.turns(), both.slides())
+        } else {
+            (turns, slides)
+        };
+        Play { joint, turns: in_world(turns), slides: in_world(slides) }
+    };
+    Ok(pairs.iter().map(play).collect())
+}

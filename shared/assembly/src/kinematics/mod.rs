@@ -1,0 +1,15 @@
+//! Poses, joints and motion. Nothing here needs the kernel.
+
+mod drive;
+mod groups;
+mod joints;
+mod rig;
+mod seat;
+mod solution;
+mod twists;
+
+pub(crate) use self::groups::Group;
+pub(crate) use self::joints::Joint;
+pub(crate) use self::rig::coupled_motions;
+pub(crate) use self::solution::{Frame, Motion, Solution};
+pub use self::twists::Play;

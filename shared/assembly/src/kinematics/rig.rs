@@ -1,0 +1,246 @@
+//! Some components and their mates as a system of equations.
+
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+
+use billet_document::{Code, Problem, Result, Units, quoted};
+use billet_solver::{Conflict, Dual, Equations, Frame, Rank, Rows, State, System, Unknown};
+use nalgebra::{Translation3, Vector3};
+
+use crate::mechanism::{Kind, Mechanism, Pose, z_of};
+
+/// Two bodies, and the turn of a coupling.
+const WIDEST: usize = 13;
+/// Mates that a conflict's message lists.
+const LISTED: usize = 12;
+
+/// A component in a system. Its unknown is a frame amid its mates, about which it turns, so that where its own
+/// origin lies makes no difference.
+#[derive(Clone, Copy)]
+pub(crate) struct Body {
+    pub unknown: Unknown,
+    pivot: Translation3<f64>,
+}
+
+/// A mate whose value can be moved.
+#[derive(Clone, Copy)]
+pub(crate) struct Drive {
+    pub mate: usize,
+    pub value: Unknown,
+}
+
+/// A screw, gear or rack. Its unknown turn does not wrap, so that ratios hold over many revolutions.
+struct Coupling {
+    mate: usize,
+    turn: Unknown,
+    /// Where the first and the second motion start, and the second for each radian of the first.
+    settings: [Unknown; 3],
+}
+
+/// What a constraint is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Seat,
+    Coupling,
+    Drive,
+}
+
+pub(crate) struct Rig<'a> {
+    pub mechanism: &'a Mechanism,
+    pub system: System,
+    pub bodies: BTreeMap<usize, Body>,
+    pub drives: Vec<Drive>,
+    couplings: Vec<Coupling>,
+    /// For each constraint of the system, its mate.
+    constraints: Vec<(usize, Role)>,
+}
+
+impl<'a> Rig<'a> {
+    /// Each member is a component, its pose, and whether it is held there.
+    pub fn new(
+        mechanism: &'a Mechanism,
+        members: impl IntoIterator<Item = (usize, Pose, bool)>,
+        mates: &[usize],
+    ) -> Self {
+        let mut sums: BTreeMap<usize, (Vector3<f64>, f64)> = BTreeMap::new();
+        for mate in mates.iter().map(|&mate| &mechanism.mates[mate]) {
+            for (component, end) in mate.between.into_iter().zip(mate.ends) {
+                let (sum, count) = sums.entry(component).or_default();
+                (*sum, *count) = (*sum + end.translation.vector, *count + 1.0);
+            }
+        }
+        let mut system = System::new(mechanism.size);
+        let body = |(component, pose, held): (usize, Pose, bool)| {
+            let pivot = Translation3::from(sums.get(&component).map_or(Vector3::zeros(), |(sum, count)| sum / *count));
+            (
+                component,
+                Body { unknown: if held { system.ground(pose * pivot) } else { system.body(pose * pivot) }, pivot },
+            )
+        };
+        let bodies = members.into_iter().map(body).collect();
+        let mut rig =
+            Self { mechanism, system, bodies, drives: Vec::new(), couplings: Vec::new(), constraints: Vec::new() };
+        mates.iter().for_each(|&mate| rig.add(mate));
+        rig
+    }
+
+    fn add(&mut self, index: usize) {
+        let mate = &self.mechanism.mates[index];
+        let (kind, bodies) = (mate.kind, mate.between.map(|component| self.bodies[&component]));
+        let ends = [0, 1].map(|side| (bodies[side].unknown, bodies[side].pivot.inverse() * mate.ends[side]));
+        let [a, b] = bodies.map(|body| body.unknown);
+        if mate.couples() {
+            let (turn, settings) = (self.system.angle(0.0), [0.0; 3].map(|value| self.system.parameter(value)));
+            self.system.add::<WIDEST>(Rank::Required, &[&[a, b, turn][..], &settings].concat(), move |now, rows| {
+                let [first, second] = coupled(kind, &ends.map(|(body, end)| now.frame(body, &end)));
+                let (turn, [start, offset, rate]) = (now.number(turn), settings.map(|setting| now.number(setting)));
+                rows.angles([(first - start - turn).wrapped(TAU)]);
+                match (kind, second - offset - rate * turn) {
+                    (Kind::Gear(_), slip) => rows.angles([slip.wrapped(TAU)]),
+                    (_, slip) => rows.lengths([slip]),
+                }
+            });
+            self.couplings.push(Coupling { mate: index, turn, settings });
+            self.constraints.push((index, Role::Coupling));
+        }
+        let value = match kind {
+            Kind::Gear(_) | Kind::Rack(_) => return,
+            Kind::Against(value) | Kind::Angle(value) | Kind::Distance(value) => self.system.parameter(value),
+            _ => a,
+        };
+        self.system.add::<WIDEST>(Rank::Required, &[a, b, value], move |now, rows| {
+            seat(kind, &ends.map(|(body, end)| now.frame(body, &end)), now.number(value), rows);
+        });
+        self.drives.extend(mate.driven_value().map(|_| Drive { mate: index, value }));
+        self.constraints.push((index, if mate.seats() { Role::Seat } else { Role::Drive }));
+    }
+
+    /// The constraints that are wanted, by their mate and their role.
+    pub fn chosen(&self, wanted: impl Fn(usize, Role) -> bool) -> Vec<usize> {
+        let all = self.constraints.iter().enumerate();
+        all.filter(|(_, (mate, role))| wanted(*mate, *role)).map(|(index, _)| index).collect()
+    }
+
+    pub fn equations(&self, wanted: impl Fn(usize, Role) -> bool) -> Equations<'_> {
+        Equations::new(&self.system, &self.chosen(wanted))
+    }
+
+    pub fn pose(&self, state: &State, component: usize) -> Pose {
+        let body = self.bodies[&component];
+        state.pose(body.unknown) * body.pivot.inverse()
+    }
+
+    pub fn set_pose(&self, state: &mut State, component: usize, pose: Pose) {
+        let body = self.bodies[&component];
+        state.set_pose(body.unknown, pose * body.pivot);
+    }
+
+    /// A mate's ends in the world.
+    pub fn ends(&self, state: &State, mate: usize) -> [Pose; 2] {
+        let mate = &self.mechanism.mates[mate];
+        [0, 1].map(|side| self.pose(state, mate.between[side]) * mate.ends[side])
+    }
+
+    /// Puts screws, gears and racks in mesh as the components lie.
+    pub fn engage(&self, state: &mut State) -> Result<()> {
+        for Coupling { mate, turn, settings } in &self.couplings {
+            let (kind, ends) = (self.mechanism.mates[*mate].kind, self.ends(state, *mate));
+            let values = coupled_motions(kind, &ends, self.mechanism.size).ok_or_else(|| {
+                let cause = match kind {
+                    Kind::Gear(_) => "each gear's point must lie off the other's axis; put it at the gear's centre",
+                    _ => "the rack's line must pass the pinion's axis crosswise, on the side where they mesh",
+                };
+                Problem::invalid(format!("as assembled, {cause}")).at(format!("/mates/{mate}"))
+            })?;
+            state.set_number(*turn, 0.0);
+            settings.iter().zip(values).for_each(|(&setting, value)| state.set_number(setting, value));
+        }
+        Ok(())
+    }
+
+    /// The value that a drive has at `state`, whatever it asks for.
+    pub fn measure(&self, state: &State, drive: Drive) -> f64 {
+        let [a, b] = self.ends(state, drive.mate).map(|end| Frame::<0>::constant(&end));
+        if self.is_angle(drive) { a.bearing(&b.z).value } else { a.height(&b.origin).value }
+    }
+
+    pub fn is_angle(&self, drive: Drive) -> bool {
+        matches!(self.mechanism.mates[drive.mate].kind, Kind::Angle(_))
+    }
+
+    pub fn is_coupled(&self) -> bool {
+        !self.couplings.is_empty()
+    }
+
+    pub fn refusal(&self, conflict: &Conflict) -> Problem {
+        let mut mates: Vec<usize> = conflict.constraints.iter().map(|&index| self.constraints[index].0).collect();
+        mates.sort_unstable();
+        mates.dedup();
+        let ids = || mates.iter().map(|&mate| self.mechanism.mates[mate].id.as_str());
+        let more = if mates.len() > LISTED { format!(" and {} more", mates.len() - LISTED) } else { String::new() };
+        let listed = ids().take(LISTED).map(quoted).collect::<Vec<_>>().join(", ") + &more;
+        let subject = if mates.len() == 1 {
+            format!("the mate {listed} cannot")
+        } else {
+            format!("the mates {listed} cannot all")
+        };
+        let brief = |value: f64| Units::rounded_beside(value, value * 1e8);
+        let miss = match conflict.miss {
+            [length, angle] if length >= angle * self.mechanism.size => {
+                format!("{} {}", brief(length / self.mechanism.units.millimetres()), self.mechanism.units.name())
+            }
+            [_, angle] => format!("{}°", brief(angle.to_degrees())),
+        };
+        let problem =
+            Problem::new(Code::Conflict, format!("{subject} hold; at the closest fit one is off by about {miss}"));
+        problem.with_ids(ids()).at(format!("/mates/{}", mates[mates.len() - 1]))
+    }
+}
+
+fn seat(kind: Kind, [a, b]: &[Frame<WIDEST>; 2], value: Dual<WIDEST>, rows: &mut Rows<'_, WIDEST>) {
+    match kind {
+        Kind::Against(_) => {
+            rows.angles(a.tilt(&-b.z));
+            rows.lengths([a.height(&b.origin) - value]);
+        }
+        Kind::Fits { either_way } | Kind::Screw { either_way, .. } => {
+            rows.angles(if either_way { a.tilt_either_way(&b.z) } else { a.tilt(&b.z) });
+            rows.lengths(a.offset(&b.origin));
+        }
+        Kind::Spherical => rows.lengths((b.origin - a.origin).0),
+        Kind::Universal => {
+            rows.lengths((b.origin - a.origin).0);
+            rows.angles([a.z.dot(&b.z)]);
+        }
+        Kind::Angle(_) => rows.angles([(a.bearing(&b.z) - value).wrapped(TAU)]),
+        Kind::Distance(_) => rows.lengths([a.height(&b.origin) - value]),
+        Kind::Gear(_) | Kind::Rack(_) => {}
+    }
+}
+
+/// The two motions that a coupling ties. Gears turn against the line between them, so no carrier need be named.
+fn coupled<const N: usize>(kind: Kind, [a, b]: &[Frame<N>; 2]) -> [Dual<N>; 2] {
+    match kind {
+        Kind::Gear(_) => [-a.bearing(&(b.origin - a.origin)), -b.bearing(&(a.origin - b.origin))],
+        Kind::Rack(_) => [-a.bearing(&b.z), -b.height(&a.origin)],
+        _ => [a.bearing(&b.x), a.height(&b.origin)],
+    }
+}
+
+/// The two motions that a coupling ties, and the second for each radian of the first. None if the ends lie so
+/// that these have no meaning.
+pub(crate) fn coupled_motions(kind: Kind, ends: &[Pose; 2], size: f64) -> Option<[f64; 3]> {
+    let ([a, b], apart) = (ends.each_ref().map(z_of), ends[1].translation.vector - ends[0].translation.vector);
+    let clear = |length: f64| length.abs() > 1e-6 * size;
+    let rate = match kind {
+        Kind::Screw { pitch, .. } => pitch / TAU,
+        Kind::Gear(ratio) if clear(a.cross(&apart).norm()) && clear(b.cross(&apart).norm()) => ratio,
+        Kind::Rack(radius) => {
+            let lever = Some(a.cross(&apart).dot(&b)).filter(|&lever| clear(lever))?;
+            radius.map_or(lever, |radius| radius.copysign(lever))
+        }
+        _ => return None,
+    };
+    let [first, second] = coupled(kind, &ends.each_ref().map(Frame::<0>::constant));
+    Some([first.value, second.value, rate])
+}

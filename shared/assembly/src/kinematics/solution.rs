@@ -1,0 +1,160 @@
+//! All groups solved, and put together.
+
+use billet_document::{Result, Warning, quoted};
+use billet_solver::State;
+use rayon::prelude::*;
+
+use super::drive::{Walker, drive};
+use super::groups::{Group, groups};
+use super::joints::{Joint, joints, plays};
+use super::rig::{Rig, Role};
+use super::seat::seat;
+use super::twists::Play;
+use crate::mechanism::{Mechanism, Pose, Sweep};
+
+pub(crate) struct Solution {
+    pub poses: Vec<Pose>,
+    /// Each with its mobility.
+    pub groups: Vec<(Group, usize)>,
+    /// In the order of their first mates.
+    pub joints: Vec<Joint>,
+    pub mobility: usize,
+    pub motion: Option<Motion>,
+    pub warnings: Vec<Warning>,
+}
+
+/// All poses at one value of the swept mate.
+pub(crate) struct Frame {
+    pub value: f64,
+    pub poses: Vec<Pose>,
+}
+
+pub(crate) struct Motion {
+    pub sweep: Sweep,
+    /// Those values that can be reached, in the sweep's order.
+    pub frames: Vec<Frame>,
+    /// Where the mate can go no further.
+    pub limits: Vec<Frame>,
+}
+
+/// A group, solved with its reference where that was seated.
+struct Solved<'a> {
+    group: &'a Group,
+    rig: Rig<'a>,
+    seated: State,
+    driven: State,
+    /// No motion leads from `seated` to `driven`.
+    reassembled: bool,
+}
+
+impl Solution {
+    pub fn of(mechanism: &Mechanism, sweep: Option<Sweep>) -> Result<Self> {
+        let _stage = tracing::info_span!(target: "billet::stage", "solver").entered();
+        let (groups, floating) = groups(mechanism);
+        let mut seated: Vec<Pose> = mechanism.components.iter().map(|c| c.guess.unwrap_or_default()).collect();
+        let mut solved = Vec::new();
+        for level in groups.chunk_by(|a, b| a.depth == b.depth) {
+            let results: Vec<_> = level.par_iter().map(|group| Solved::new(mechanism, group, &seated)).collect();
+            for result in results {
+                let one = result?;
+                one.group
+                    .moving(mechanism)
+                    .for_each(|component| seated[component] = one.rig.pose(&one.seated, component));
+                solved.push(one);
+            }
+        }
+        let found: Vec<_> = solved.par_iter().map(|one| joints(&one.rig, &one.driven, &one.group.mates)).collect();
+        let (mobilities, joints): (Vec<usize>, Vec<Vec<Joint>>) = found.into_iter().collect::<Result<_>>()?;
+        let mut joints: Vec<Joint> = joints.into_iter().flatten().collect();
+        joints.sort_by_key(|joint| joint.link.mates[0]);
+        let floats = floating.iter().map(|&component| {
+            let detail = format!(
+                "no mates tie {} to a fixed component, so it adds 6 to the mobility",
+                quoted(mechanism.id(component))
+            );
+            Warning::new("floating", None, detail)
+        });
+        let jumps = solved.iter().filter(|one| one.reassembled).map(|one| {
+            let id = quoted(&mechanism.mates[one.rig.drives[0].mate].id);
+            let detail =
+                format!("no motion from the guess reaches the value of {id}, so its group is assembled another way");
+            Warning::new("other_branch", None, detail)
+        });
+        let (warnings, poses) = (floats.chain(jumps).collect(), combine(&solved, &seated, None));
+        let motion = sweep.map(|sweep| Motion::of(sweep, &solved, &seated));
+        drop(solved);
+        let mobility = mobilities.iter().sum::<usize>() + 6 * floating.len();
+        Ok(Self { poses, groups: groups.into_iter().zip(mobilities).collect(), joints, mobility, motion, warnings })
+    }
+
+    pub fn plays(&self, mechanism: &Mechanism, pairs: &[[usize; 2]]) -> Result<Vec<Play>> {
+        let _stage = tracing::info_span!(target: "billet::stage", "solver").entered();
+        plays(mechanism, &self.poses, pairs)
+    }
+}
+
+impl<'a> Solved<'a> {
+    fn new(mechanism: &'a Mechanism, group: &'a Group, seated: &[Pose]) -> Result<Self> {
+        let reference = seated[group.reference];
+        // Guesses count relative to the reference's, so they move with it.
+        let shift = mechanism.components[group.reference].guess.map(|guess| reference * guess.inverse());
+        let member = |&component: &usize| match mechanism.components[component].guess {
+            _ if group.holds(mechanism, component) => (component, seated[component], true),
+            Some(guess) => (component, shift.unwrap_or_default() * guess, false),
+            None => (component, reference, false),
+        };
+        let rig = Rig::new(mechanism, group.components.iter().map(member), &group.mates);
+        let mut seated = seat(&rig, group, rig.system.guess(), |role| role == Role::Seat)?;
+        rig.engage(&mut seated)?;
+        let driven = if rig.drives.is_empty() { Some(seated.clone()) } else { drive(&rig, &seated) };
+        let guessed = group.moving(mechanism).all(|component| mechanism.components[component].guess.is_some());
+        let reassembled = guessed && driven.is_none();
+        let driven = driven.map_or_else(|| seat(&rig, group, &seated, |_| true), Ok)?;
+        Ok(Self { group, rig, seated, driven, reassembled })
+    }
+}
+
+/// The poses when each group carries those that hang on it. `moved` is a group and a state to take for it.
+fn combine(solved: &[Solved<'_>], seated: &[Pose], moved: Option<(usize, &State)>) -> Vec<Pose> {
+    let mut poses = seated.to_vec();
+    for (index, Solved { group, rig, driven, .. }) in solved.iter().enumerate() {
+        let state = moved.filter(|(moved, _)| *moved == index).map_or(driven, |(_, state)| state);
+        let carry = poses[group.reference] * seated[group.reference].inverse();
+        for component in group.moving(rig.mechanism) {
+            poses[component] = carry * rig.pose(state, component);
+            poses[component].rotation.renormalize();
+        }
+    }
+    poses
+}
+
+impl Motion {
+    /// Walks from the position at rest to each end of the range.
+    fn of(sweep: Sweep, solved: &[Solved<'_>], seated: &[Pose]) -> Self {
+        let mut drives =
+            solved.iter().enumerate().flat_map(|(index, one)| one.rig.drives.iter().map(move |d| (index, *d)));
+        let (index, drive) = drives.find(|(_, drive)| drive.mate == sweep.mate).expect("a drive is in a group");
+        let Solved { rig, driven, .. } = &solved[index];
+        let (equations, rest) = (rig.equations(|_, _| true), driven.number(drive.value));
+        let sense = (sweep.values[1] - sweep.values[0]).signum();
+        let (before, after) = sweep.values.split_at(sweep.values.partition_point(|value| (value - rest) * sense < 0.0));
+        let mut limits = Vec::new();
+        let mut walk = |values: &mut dyn Iterator<Item = &f64>| -> Vec<Frame> {
+            let mut walker = Walker::new(rig, &equations, driven.clone());
+            let frames = values.map_while(|&value| {
+                let reached = walker.walk(&[(drive, value)]);
+                let poses = combine(solved, seated, Some((index, &walker.state)));
+                if reached {
+                    return Some(Frame { value, poses });
+                }
+                limits.push(Frame { value: walker.state.number(drive.value), poses });
+                None
+            });
+            frames.collect()
+        };
+        let mut frames = walk(&mut before.iter().rev());
+        frames.reverse();
+        frames.extend(walk(&mut after.iter()));
+        Self { sweep, frames, limits }
+    }
+}

@@ -1,0 +1,163 @@
+//! Components and mates by number, with every end as a frame.
+
+use std::collections::HashMap;
+
+use billet_document::Units;
+use nalgebra::{Isometry3, Matrix3, Point3, Rotation3, UnitQuaternion, Vector3};
+
+pub(crate) type Pose = Isometry3<f64>;
+
+pub(crate) struct Component {
+    pub id: String,
+    pub fixed: bool,
+    pub guess: Option<Pose>,
+    /// A place in the assembly's solids.
+    pub part: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Against(f64),
+    Fits { either_way: bool },
+    Spherical,
+    Angle(f64),
+    Distance(f64),
+    Screw { pitch: f64, either_way: bool },
+    Gear(f64),
+    Rack(Option<f64>),
+    Universal,
+}
+
+pub(crate) struct Mate {
+    pub id: String,
+    pub kind: Kind,
+    pub between: [usize; 2],
+    /// In each component's coordinates, z along the end's direction. For an angle, a's z is the axis, and its x the
+    /// direction.
+    pub ends: [Pose; 2],
+    pub drive: bool,
+}
+
+/// A sweep of the driving `mate` through `values`, which rise or fall evenly.
+pub(crate) struct Sweep {
+    pub mate: usize,
+    pub values: Vec<f64>,
+    /// An id, a component, and a point in its coordinates.
+    pub traces: Vec<(String, usize, Point3<f64>)>,
+}
+
+pub(crate) struct Mechanism {
+    pub units: Units,
+    pub components: Vec<Component>,
+    pub mates: Vec<Mate>,
+    /// A typical distance between the mates of one component.
+    pub size: f64,
+}
+
+/// All mates between two components.
+pub(crate) struct Link {
+    /// As its first mate has them.
+    pub between: [usize; 2],
+    pub mates: Vec<usize>,
+}
+
+impl Mate {
+    /// The value that it drives to, if it is a drive that can be moved gradually.
+    pub fn driven_value(&self) -> Option<f64> {
+        match self.kind {
+            Kind::Angle(value) | Kind::Distance(value) if self.drive => Some(value),
+            _ => None,
+        }
+    }
+
+    /// Whether it ties one motion to another.
+    pub fn couples(&self) -> bool {
+        matches!(self.kind, Kind::Screw { .. } | Kind::Gear(_) | Kind::Rack(_))
+    }
+
+    /// Whether it has a say in where the components are before anything is driven.
+    pub fn seats(&self) -> bool {
+        self.driven_value().is_none() && !matches!(self.kind, Kind::Gear(_) | Kind::Rack(_))
+    }
+
+    pub fn either_way(&self) -> bool {
+        matches!(self.kind, Kind::Fits { either_way: true } | Kind::Screw { either_way: true, .. })
+    }
+
+    /// Its ends in the world.
+    pub fn placed(&self, poses: &[Pose]) -> [Pose; 2] {
+        [0, 1].map(|side| poses[self.between[side]] * self.ends[side])
+    }
+}
+
+impl Mechanism {
+    pub fn new(units: Units, components: Vec<Component>, mates: Vec<Mate>) -> Self {
+        let mut mechanism = Self { units, components, mates, size: 1.0 };
+        let points = mechanism.mate_points();
+        let guesses = mechanism.components.iter().filter_map(|component| component.guess);
+        let ends = mechanism.mates.iter().flat_map(|mate| mate.ends);
+        let reach = ends.chain(guesses).map(|pose| pose.translation.vector.amax()).fold(0.0, f64::max);
+        let spread = |points: &Vec<Vector3<f64>>| points.iter().map(|p| (p - points[0]).norm()).fold(0.0, f64::max);
+        let mut spreads: Vec<f64> = points.iter().map(spread).filter(|&spread| spread > 1e-6 * reach).collect();
+        spreads.sort_by(f64::total_cmp);
+        mechanism.size = spreads.get(spreads.len() / 2).copied().unwrap_or(if reach > 1e-3 { reach } else { 1.0 });
+        mechanism
+    }
+
+    /// For each component, the points of its mates in its own coordinates.
+    pub fn mate_points(&self) -> Vec<Vec<Vector3<f64>>> {
+        let mut points = vec![Vec::new(); self.components.len()];
+        for (component, end) in self.mates.iter().flat_map(|mate| mate.between.into_iter().zip(mate.ends)) {
+            points[component].push(end.translation.vector);
+        }
+        points
+    }
+
+    /// Sorts mates by the pair that they join, in the order of each pair's first.
+    pub fn links(&self, mates: impl IntoIterator<Item = usize>) -> Vec<Link> {
+        let (mut links, mut places) = (Vec::new(), HashMap::new());
+        for mate in mates {
+            let between @ [a, b] = self.mates[mate].between;
+            let place = *places.entry((a.min(b), a.max(b))).or_insert(links.len());
+            if place == links.len() {
+                links.push(Link { between, mates: Vec::new() });
+            }
+            links[place].mates.push(mate);
+        }
+        links
+    }
+
+    pub fn id(&self, component: usize) -> &str {
+        &self.components[component].id
+    }
+
+    /// A driving mate's value in the document's terms: degrees, or its unit of length.
+    pub fn written(&self, mate: usize, value: f64) -> f64 {
+        if matches!(self.mates[mate].kind, Kind::Angle(_)) {
+            value.to_degrees()
+        } else {
+            value / self.units.millimetres()
+        }
+    }
+
+    /// As [`Self::written`], for a message.
+    pub fn show(&self, mate: usize, value: f64) -> String {
+        match self.mates[mate].kind {
+            Kind::Angle(_) => format!("{}°", Units::rounded_beside(value.to_degrees(), 1e5)),
+            _ => self.units.show(value),
+        }
+    }
+}
+
+/// A frame with z along `z`, and x as near as can be to `x`.
+pub(crate) fn frame(origin: Vector3<f64>, z: Vector3<f64>, x: Vector3<f64>) -> Pose {
+    let z = z.normalize();
+    let across = [x, Vector3::x(), Vector3::y()].into_iter().find_map(|x| z.cross(&x).try_normalize(1e-4));
+    let y = across.unwrap_or(Vector3::y());
+    let axes = Rotation3::from_matrix_unchecked(Matrix3::from_columns(&[y.cross(&z), y, z]));
+    Pose::from_parts(origin.into(), UnitQuaternion::from_rotation_matrix(&axes))
+}
+
+pub(crate) fn z_of(pose: &Pose) -> Vector3<f64> {
+    pose * Vector3::z()
+}

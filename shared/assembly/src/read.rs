@@ -1,0 +1,226 @@
+//! From a document to a mechanism, with every reference checked.
+
+use std::collections::{BTreeMap, HashMap};
+
+use billet_document::assembly::{self as written, AssemblyDocument, End, MateKind, PartChoice};
+use billet_document::constrained::{at_most, index_ids, look_up};
+use billet_document::{Part, Problem, Result, Scope, child_pointer, limits, quoted, read_in};
+use billet_kernel::Surface;
+use billet_model::Builder;
+use nalgebra::Vector3;
+use serde_json::Value;
+
+use crate::mechanism::{Component, Kind, Mate, Mechanism, Sweep, frame};
+use crate::solids::Solid;
+
+type Places<'a> = BTreeMap<&'a str, usize>;
+
+pub(crate) fn read(body: &Value, builder: &Builder<'_>) -> Result<(Mechanism, Vec<Solid>, Option<Sweep>)> {
+    let scope = Scope::of(body)?;
+    let document: AssemblyDocument = read_in(body, &scope)?;
+    at_most("components", document.components.len(), written::COMPONENTS)?;
+    at_most("mates", document.mates.len(), written::MATES)?;
+    if document.components.is_empty() {
+        return Err(Problem::invalid("an assembly needs at least one component").at("/components"));
+    }
+    let places = index_ids("component", document.components.iter().map(|c| &c.id)).map_err(|p| p.at("/components"))?;
+    let mate_places = index_ids("mate", document.mates.iter().map(|mate| &mate.id)).map_err(|p| p.at("/mates"))?;
+    let sweep = document.motion.as_ref().map(|motion| sweep(motion, &document, &places, &mate_places));
+    let sweep = sweep.transpose().map_err(|problem| problem.at("/motion"))?;
+    let (components, solids) = components(&document, &scope, builder)?;
+    let reader = MateReader { places, components: &components, solids: &solids };
+    let mates = document.mates.iter().enumerate();
+    let mates = mates.map(|(index, mate)| reader.mate(mate).map_err(|problem| problem.at(format!("/mates/{index}"))));
+    let mates = mates.collect::<Result<_>>()?;
+    Ok((Mechanism::new(document.units, components, mates), solids, sweep))
+}
+
+/// Builds each part that is used once, whether components share it by name or repeat it word for word.
+fn components(
+    document: &AssemblyDocument,
+    scope: &Scope,
+    builder: &Builder<'_>,
+) -> Result<(Vec<Component>, Vec<Solid>)> {
+    let names: Places<'_> = document.parts.keys().map(|name| (name.as_str(), 0)).collect();
+    let named_pointer = |name: &str| format!("/parts{}", child_pointer(name));
+    for (name, part) in &document.parts {
+        Part::read_within(part, scope).map_err(|problem| problem.at(named_pointer(name)))?;
+    }
+    let (mut components, mut wanted, mut known) = (Vec::new(), Vec::new(), HashMap::new());
+    for (index, component) in document.components.iter().enumerate() {
+        let pointer = format!("/components/{index}/part");
+        let source = match &component.part {
+            None => None,
+            Some(PartChoice::Own(part)) => Some((part.to_string(), component.id.as_str(), part, pointer)),
+            Some(PartChoice::Named(name)) => {
+                look_up("part", &names, name).map_err(|problem| problem.at(&pointer))?;
+                Some((named_pointer(name), name.as_str(), &document.parts[name], named_pointer(name)))
+            }
+        };
+        let mut part = None;
+        if let Some((key, name, written, pointer)) = source {
+            part = Some(*known.entry(key).or_insert(wanted.len()));
+            if part == Some(wanted.len()) {
+                wanted.push((name, Part::read_within(written, scope).map_err(|p| p.at(&pointer))?, pointer));
+            }
+        }
+        let guess = component.pose.map(|pose| pose.0).or(component.fixed.then(Default::default));
+        components.push(Component { id: component.id.to_string(), fixed: component.fixed, guess, part });
+    }
+    let build =
+        |(name, part, pointer): (&str, Part, String)| Solid::build(name, &part, builder).map_err(|p| p.at(pointer));
+    Ok((components, wanted.into_iter().map(build).collect::<Result<_>>()?))
+}
+
+fn sweep(
+    motion: &written::Motion,
+    document: &AssemblyDocument,
+    places: &Places<'_>,
+    mates: &Places<'_>,
+) -> Result<Sweep> {
+    let mate = look_up("mate", mates, &motion.mate).map_err(|problem| problem.at("/mate"))?;
+    let (unit, widest) = match &document.mates[mate] {
+        written::Mate { drive: true, kind: MateKind::Angle { .. }, .. } => (1f64.to_radians(), WIDEST_ANGLE),
+        written::Mate { drive: true, kind: MateKind::Distance { .. }, .. } => {
+            (document.units.millimetres(), limits::COORDINATE / document.units.millimetres())
+        }
+        _ => {
+            let detail = format!("{} must be an angle or a distance with \"drive\": true", quoted(&motion.mate));
+            return Err(Problem::invalid(detail).at("/mate"));
+        }
+    };
+    within(*motion.from, widest).map_err(|problem| problem.at("/from"))?;
+    within(*motion.to, widest).map_err(|problem| problem.at("/to"))?;
+    if motion.from == motion.to {
+        return Err(Problem::invalid("a motion must end at another value than it starts").at("/to"));
+    }
+    let (steps, limit) = (motion.steps.map_or(36, |steps| *steps), written::MOTION_POSES);
+    let poses = steps.saturating_add(1).saturating_mul((document.components.len() + motion.trace.len()) as u64);
+    if poses > limit {
+        let detail = format!("{steps} steps make {poses} poses and traced points; the limit is {limit}");
+        return Err(Problem::over_limit(detail).at("/steps"));
+    }
+    index_ids("trace", motion.trace.iter().map(|trace| &trace.id)).map_err(|problem| problem.at("/trace"))?;
+    let traces = motion.trace.iter().enumerate().map(|(index, trace)| {
+        let component = look_up("component", places, &trace.component);
+        Ok((trace.id.to_string(), component.map_err(|p| p.at(format!("/trace/{index}/component")))?, *trace.point))
+    });
+    let value = |step: u64| (*motion.from + (*motion.to - *motion.from) * step as f64 / steps as f64) * unit;
+    Ok(Sweep { mate, values: (0..=steps).map(value).collect(), traces: traces.collect::<Result<_>>()? })
+}
+
+/// In degrees: a thousand turns. Gears and screws are followed through each.
+const WIDEST_ANGLE: f64 = 360_000.0;
+const WIDEST_RATIO: f64 = 1000.0;
+
+fn within(value: f64, widest: f64) -> Result<()> {
+    if value.abs() <= widest { Ok(()) } else { Err(Problem::over_limit(format!("{value} is beyond ±{widest}"))) }
+}
+
+struct MateReader<'a> {
+    places: Places<'a>,
+    components: &'a [Component],
+    solids: &'a [Solid],
+}
+
+struct Site {
+    component: usize,
+    point: Vector3<f64>,
+    direction: Vector3<f64>,
+    /// The direction is a face's axis, which has no sense of its own.
+    axial: bool,
+}
+
+impl MateReader<'_> {
+    fn mate(&self, mate: &written::Mate) -> Result<Mate> {
+        let directed =
+            |side| !matches!((mate.kind, side), (MateKind::Spherical, _) | (MateKind::Distance { .. }, "/b"));
+        let site = |end, side| self.site(end, directed(side)).map_err(|problem| problem.at(side));
+        let (a, b) = (site(&mate.a, "/a")?, site(&mate.b, "/b")?);
+        if a.component == b.component {
+            let detail = format!("a mate joins two components, but both ends are on {}", quoted(&mate.a.component));
+            return Err(Problem::invalid(detail).at("/b/component"));
+        }
+        let either_way = a.axial || b.axial || (mate.a.face.is_some() && mate.b.face.is_some());
+        let mut ends = [&a, &b].map(|site| frame(site.point, site.direction, Vector3::x()));
+        let kind = match mate.kind {
+            MateKind::Against { .. } if a.axial || b.axial => {
+                let pointer = if a.axial { "/a/face" } else { "/b/face" };
+                return Err(Problem::invalid("against takes flat faces; a round one takes \"fits\"").at(pointer));
+            }
+            MateKind::Angle { axis, .. } if axis.cross(&a.direction).norm() < 1e-3 => {
+                return Err(Problem::invalid("an angle's axis must lie across a's direction, not along it").at("/axis"));
+            }
+            MateKind::Angle { axis, value } => {
+                within(*value, WIDEST_ANGLE).map_err(|problem| problem.at("/value"))?;
+                ends[0] = frame(a.point, axis.into_inner(), a.direction);
+                Kind::Angle(value.to_radians())
+            }
+            MateKind::Screw { pitch } if pitch.abs() < limits::SMALLEST_SIZE => {
+                return Err(Problem::invalid("a screw's pitch cannot be 0").at("/pitch"));
+            }
+            MateKind::Gear { ratio } if !(1.0 / WIDEST_RATIO..=WIDEST_RATIO).contains(&ratio.abs()) => {
+                let detail = format!("a ratio is from 1/{WIDEST_RATIO} to {WIDEST_RATIO} either way, not {}", *ratio);
+                return Err(Problem::invalid(detail).at("/ratio"));
+            }
+            MateKind::Against { offset } => Kind::Against(*offset),
+            MateKind::Fits => Kind::Fits { either_way },
+            MateKind::Spherical => Kind::Spherical,
+            MateKind::Distance { value } => Kind::Distance(*value),
+            MateKind::Screw { pitch } => Kind::Screw { pitch: *pitch, either_way },
+            MateKind::Gear { ratio } => Kind::Gear(*ratio),
+            MateKind::Rack { radius } => Kind::Rack(radius.map(|radius| *radius)),
+            MateKind::Universal => Kind::Universal,
+        };
+        let mate = Mate { id: mate.id.to_string(), kind, between: [a.component, b.component], ends, drive: mate.drive };
+        if mate.drive && mate.couples() {
+            return Err(
+                Problem::invalid("a screw, gear or rack sets no position; drive an angle or a distance").at("/drive")
+            );
+        }
+        Ok(mate)
+    }
+
+    fn site(&self, end: &End, directed: bool) -> Result<Site> {
+        let component =
+            look_up("component", &self.places, &end.component).map_err(|problem| problem.at("/component"))?;
+        let (point, direction, axial) = match &end.face {
+            None => (end.point.unwrap_or_default().coords, end.direction.map(|d| d.into_inner()), false),
+            Some(_) if end.point.is_some() || end.direction.is_some() => {
+                return Err(Problem::invalid("an end has either a face, or a point and a direction").at("/face"));
+            }
+            Some(name) => self.face(component, name).map_err(|problem| problem.at("/face"))?,
+        };
+        match direction {
+            None if directed && end.face.is_some() => {
+                Err(Problem::invalid("a ball has no direction; it takes a \"spherical\" mate").at("/face"))
+            }
+            None if directed => Err(Problem::invalid("this end needs a \"direction\", or a \"face\"")),
+            _ => Ok(Site { component, point, direction: direction.unwrap_or(Vector3::z()), axial }),
+        }
+    }
+
+    /// A face's point, its direction, and whether that is an axis.
+    fn face(&self, component: usize, name: &str) -> Result<(Vector3<f64>, Option<Vector3<f64>>, bool)> {
+        let Component { id, part, .. } = &self.components[component];
+        let part = part.ok_or_else(|| Problem::invalid(format!("{} has no part, and so no faces", quoted(id))))?;
+        let topology = self.solids[part].model.topology()?;
+        // A name outlives a split of its face, whose pieces all lie on one surface.
+        let face = match topology.faces.iter().find(|face| face.name == name) {
+            Some(face) => face,
+            None => &topology.faces[topology.find_face(name).map_err(|problem| Problem::invalid(problem.detail))?[0]],
+        };
+        match face.surface {
+            Surface::Plane { normal, .. } => Ok((face.centroid.coords, Some(normal.into_inner()), false)),
+            Surface::Sphere { center, .. } => Ok((center.coords, None, false)),
+            Surface::Cylinder { axis, .. } | Surface::Cone { axis, .. } | Surface::Torus { axis, .. } => {
+                let leading = axis.direction.iter().find(|c| c.abs() > 1e-9).map_or(1.0, |c| c.signum());
+                Ok((axis.at(axis.height_of(face.centroid)).coords, Some(axis.direction.scale(leading)), true))
+            }
+            _ => Err(Problem::invalid(format!(
+                "the face {} is neither flat nor round; give a point and a direction",
+                quoted(name)
+            ))),
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The answer about an assembly, as it is written.
+
+use billet_document::assembly::JointType;
+use billet_document::{Units, Warning};
+use schemars::JsonSchema;
+use serde::Serialize;
+
+macro_rules! answer {
+    ($($item:item)*) => {$(
+        #[derive(Clone, Debug, Serialize, JsonSchema)]
+        #[non_exhaustive]
+        $item
+    )*};
+}
+
+answer! {
+    /// A solved assembly, in its document's unit.
+    pub struct AssemblyReport {
+        pub units: Units,
+        pub components: Vec<PlacedComponent>,
+        pub groups: Vec<IndependentGroup>,
+        /// The independent motions at this position, idle spins included.
+        pub mobility: usize,
+        /// One for each mated pair.
+        pub joints: Vec<DerivedJoint>,
+        /// At rest. Left out if the checks were skipped.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub interferences: Option<Vec<Interference>>,
+        /// The components that have parts, in an order in which straight moves put them together. Left out if there
+        /// is none, or if the checks were skipped.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub order: Option<Vec<AssemblyStep>>,
+        /// The bill of materials: one row for each part.
+        pub bill: Vec<BillRow>,
+        /// In kg, if every component has a part with a density.
+        pub mass: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub motion: Option<SweptMotion>,
+        pub warnings: Vec<Warning>,
+    }
+
+    /// It maps a body's own coordinates to outer ones.
+    pub struct SolvedPose {
+        pub position: [f64; 3],
+        /// By rows.
+        pub rotation: [[f64; 3]; 3],
+    }
+
+    pub struct PlacedComponent {
+        pub id: String,
+        pub pose: SolvedPose,
+    }
+
+    /// Components that are solved together.
+    pub struct IndependentGroup {
+        pub components: Vec<String>,
+        /// Its member nearest the fixed component.
+        pub reference: String,
+        /// Its motions against the reference.
+        pub mobility: usize,
+    }
+
+    pub struct DerivedJoint {
+        pub between: [String; 2],
+        pub mates: Vec<String>,
+        /// What the pair's own mates allow.
+        #[serde(rename = "type")]
+        pub own: JointType,
+        /// What remains of it with all loops closed.
+        pub effective: JointType,
+        /// In each component's coordinates. They coincide in the world, with z along the axis or the normal.
+        pub frames: [SolvedPose; 2],
+    }
+
+    pub struct Interference {
+        pub between: [String; 2],
+        pub volume: f64,
+        /// The overlap's centroid in the world.
+        pub at: [f64; 3],
+    }
+
+    pub struct AssemblyStep {
+        pub component: String,
+        /// The way that it travels to its place.
+        pub direction: [f64; 3],
+    }
+
+    pub struct BillRow {
+        /// Its name in `parts`, or the id of its first component.
+        pub part: String,
+        pub quantity: usize,
+        pub components: Vec<String>,
+        pub material: Option<String>,
+        /// Of one.
+        pub volume: Option<f64>,
+        /// Of one, in kg.
+        pub mass: Option<f64>,
+        pub total_mass: Option<f64>,
+    }
+
+    /// A sweep of a driving mate.
+    pub struct SweptMotion {
+        pub mate: String,
+        /// The values that can be reached from the position at rest.
+        pub steps: Vec<MotionStep>,
+        /// Where the mate can go no further, short of an end of the range.
+        pub limits: Vec<MotionStep>,
+        pub traces: Vec<TracedPath>,
+    }
+
+    pub struct MotionStep {
+        pub value: f64,
+        /// In the order of the components.
+        pub poses: Vec<SolvedPose>,
+        /// Left out if the check was skipped.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub interferences: Option<Vec<Interference>>,
+    }
+
+    pub struct TracedPath {
+        pub id: String,
+        /// In the world, one for each step.
+        pub points: Vec<[f64; 3]>,
+    }
+}

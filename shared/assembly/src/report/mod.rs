@@ -1,0 +1,198 @@
+//! The answer about an assembly.
+
+mod answer;
+
+use billet_document::{Result, Units, Warning, quoted};
+use billet_export::{Cell, write_csv};
+use nalgebra::Vector3;
+
+pub use self::answer::*;
+use crate::Assembly;
+use crate::kinematics::{Frame, Group, Joint, Motion};
+use crate::mechanism::Pose;
+use crate::solids::{Inspector, order};
+
+/// How much of the costly work on solids is done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Checks {
+    None,
+    /// Interference at rest, and the order of assembly.
+    Rest,
+    /// Interference at each step of the motion too.
+    All,
+}
+
+impl AssemblyReport {
+    /// Whether components overlap, at rest or in motion.
+    pub fn interferes(&self) -> bool {
+        let steps = self.motion.iter().flat_map(|motion| motion.steps.iter().chain(&motion.limits));
+        steps.map(|step| &step.interferences).chain([&self.interferences]).flatten().any(|found| !found.is_empty())
+    }
+}
+
+impl Assembly {
+    pub fn report(&self, checks: Checks) -> Result<AssemblyReport> {
+        let (solution, mut inspector) = (&self.solution, Inspector::new(self));
+        let interferences = (checks >= Checks::Rest).then(|| self.interferences(&mut inspector, &solution.poses));
+        let motion = solution
+            .motion
+            .as_ref()
+            .map(|motion| self.motion(motion, (checks == Checks::All).then_some(&mut inspector)));
+        let mut warnings = solution.warnings.clone();
+        for solid in &self.solids {
+            let named = |w: &Warning| Warning {
+                detail: format!("in the part {}: {}", quoted(&solid.name), w.detail),
+                ..w.clone()
+            };
+            warnings.extend(solid.model.warnings.iter().map(named));
+        }
+        warnings.append(&mut inspector.warnings);
+        let order = if checks >= Checks::Rest { self.order(&mut warnings)? } else { None };
+        let placed = |(index, pose)| PlacedComponent { id: self.id(index), pose: self.pose(pose) };
+        let group = |(group, mobility): &(Group, usize)| IndependentGroup {
+            components: group.components.iter().map(|&component| self.id(component)).collect(),
+            reference: self.id(group.reference),
+            mobility: *mobility,
+        };
+        let masses = self.mechanism.components.iter().map(|component| self.solids[component.part?].mass());
+        Ok(AssemblyReport {
+            units: self.mechanism.units,
+            components: solution.poses.iter().enumerate().map(placed).collect(),
+            groups: solution.groups.iter().map(group).collect(),
+            mobility: solution.mobility,
+            joints: solution.joints.iter().map(|joint| self.joint(joint)).collect(),
+            interferences: interferences.transpose()?,
+            order,
+            bill: self.bill(),
+            mass: masses.sum::<Option<f64>>().map(Units::rounded),
+            motion: motion.transpose()?,
+            warnings,
+        })
+    }
+
+    /// The bill of materials as CSV.
+    pub fn bill_csv(&self) -> Vec<u8> {
+        let volume = format!("volume_{}3", self.mechanism.units.name());
+        let cells = |row: BillRow| -> Vec<Cell> {
+            let BillRow { part, quantity, components, material, volume, mass, total_mass } = row;
+            let components = components.join("; ").into();
+            vec![
+                part.into(),
+                quantity.into(),
+                material.into(),
+                volume.into(),
+                mass.into(),
+                total_mass.into(),
+                components,
+            ]
+        };
+        let header = ["part", "quantity", "material", &volume, "mass_kg", "total_mass_kg", "components"];
+        write_csv(&header, self.bill().into_iter().map(cells))
+    }
+
+    fn bill(&self) -> Vec<BillRow> {
+        let mut users = vec![Vec::new(); self.solids.len()];
+        self.solid_components().for_each(|(component, part)| users[part].push(self.id(component)));
+        let rows = self.solids.iter().zip(users).map(|(solid, components)| BillRow {
+            part: solid.name.clone(),
+            quantity: components.len(),
+            material: solid.material.clone(),
+            volume: Some(self.mechanism.units.volume(solid.measures.volume)),
+            mass: solid.mass().map(Units::rounded),
+            total_mass: solid.mass().map(|mass| Units::rounded(mass * components.len() as f64)),
+            components,
+        });
+        let bare =
+            self.mechanism.components.iter().filter(|component| component.part.is_none()).map(|component| BillRow {
+                part: component.id.clone(),
+                quantity: 1,
+                components: vec![component.id.clone()],
+                material: None,
+                volume: None,
+                mass: None,
+                total_mass: None,
+            });
+        rows.chain(bare).collect()
+    }
+
+    fn joint(&self, joint: &Joint) -> DerivedJoint {
+        let [a, b] = joint.link.between.map(|component| self.solution.poses[component]);
+        DerivedJoint {
+            between: joint.link.between.map(|component| self.id(component)),
+            mates: joint.link.mates.iter().map(|&mate| self.mechanism.mates[mate].id.clone()).collect(),
+            own: joint.own,
+            effective: joint.effective,
+            frames: [self.pose(&joint.frame), self.pose(&(b.inv_mul(&a) * joint.frame))],
+        }
+    }
+
+    fn motion(&self, motion: &Motion, mut inspector: Option<&mut Inspector<'_>>) -> Result<SweptMotion> {
+        let written = |value: f64| self.mechanism.written(motion.sweep.mate, value);
+        let range = motion.sweep.values.iter().fold(0.0, |range: f64, &value| range.max(written(value).abs()));
+        let mut step = |frame: &Frame, coarseness: f64| {
+            Ok(MotionStep {
+                value: Units::rounded_beside(written(frame.value), range * coarseness),
+                poses: frame.poses.iter().map(|pose| self.pose(pose)).collect(),
+                interferences: inspector.as_mut().map(|it| self.interferences(it, &frame.poses)).transpose()?,
+            })
+        };
+        let trace = |(id, component, point): &(String, usize, _)| TracedPath {
+            id: id.clone(),
+            points: motion
+                .frames
+                .iter()
+                .map(|frame| self.position(frame.poses[*component].transform_point(point).coords))
+                .collect(),
+        };
+        Ok(SweptMotion {
+            mate: self.mechanism.mates[motion.sweep.mate].id.clone(),
+            steps: motion.frames.iter().map(|frame| step(frame, 1.0)).collect::<Result<_>>()?,
+            // A limit is known only as closely as the tolerance of the equations allows.
+            limits: motion.limits.iter().map(|frame| step(frame, 100.0)).collect::<Result<_>>()?,
+            traces: motion.sweep.traces.iter().map(trace).collect(),
+        })
+    }
+
+    fn interferences(&self, inspector: &mut Inspector<'_>, poses: &[Pose]) -> Result<Vec<Interference>> {
+        let units = self.mechanism.units;
+        let found = inspector.overlaps(poses)?.into_iter().map(|overlap| Interference {
+            between: overlap.between.map(|component| self.id(component)),
+            volume: units.volume(overlap.volume),
+            at: units.point(overlap.at, 100.0 * self.mechanism.size),
+        });
+        Ok(found.collect())
+    }
+
+    fn order(&self, warnings: &mut Vec<Warning>) -> Result<Option<Vec<AssemblyStep>>> {
+        let order = order(self)?;
+        if !order.locked.is_empty() {
+            let locked: Vec<String> =
+                order.locked.iter().map(|&component| quoted(self.mechanism.id(component))).collect();
+            let detail = format!("no straight move of one component was found that parts {}", locked.join(", "));
+            warnings.push(Warning::new("no_straight_order", None, detail));
+            return Ok(None);
+        }
+        let step = |(component, way): (usize, Vector3<f64>)| AssemblyStep {
+            component: self.id(component),
+            direction: [way.x, way.y, way.z].map(|c| Units::rounded_beside(c, 1.0)),
+        };
+        Ok(Some(order.steps.into_iter().map(step).collect()))
+    }
+
+    fn id(&self, component: usize) -> String {
+        self.mechanism.id(component).to_owned()
+    }
+
+    /// To thirteen digits, so that mates still hold when the answer is fed back.
+    fn position(&self, position: Vector3<f64>) -> [f64; 3] {
+        self.mechanism.units.point(position, position.amax().max(self.mechanism.size) / 1000.0)
+    }
+
+    fn pose(&self, pose: &Pose) -> SolvedPose {
+        let rotation = pose.rotation.to_rotation_matrix();
+        SolvedPose {
+            position: self.position(pose.translation.vector),
+            rotation: [0, 1, 2].map(|i| [0, 1, 2].map(|j| (rotation[(i, j)] * 1e13).round() / 1e13 + 0.0)),
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Whether one solid is in the way of another that moves along a straight line.
+//!
+//! Triangles propose places where a leading face runs into one that looks back at it. The exact faces confirm each
+//! place, so that the facets of a pin do not catch on those of its hole.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+use billet_document::Result;
+use billet_kernel::{Bounds, Caster, Line, Shape};
+use nalgebra::{Point2, Point3, Unit, Vector3};
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{RTree, RTreeObject};
+
+use super::{Solid, TOUCH};
+use crate::mechanism::Pose;
+
+/// A triangle as seen along z, anticlockwise, and the place of its face.
+type Facet = GeomWithData<Rectangle<[f64; 2]>, ([Point3<f64>; 3], usize)>;
+
+/// A solid in coordinates whose z is the direction of the move.
+struct Seen<'a> {
+    solid: &'a Solid,
+    pose: Pose,
+    faces: Vec<Shape>,
+    casters: HashMap<usize, Caster>,
+}
+
+/// Whether `mover` hits `obstacle` as it goes along z for ever. Each comes with its pose.
+pub(super) fn blocks(mover: (&Solid, Pose), obstacle: (&Solid, Pose)) -> Result<bool> {
+    let [from, to] = [&mover, &obstacle].map(|(solid, pose)| solid.bounds_at(pose));
+    if !in_the_way(&from, &to) {
+        return Ok(false);
+    }
+    let slack = 0.02 * (from.diagonal() + to.diagonal());
+    let [mut mover, mut obstacle] = [Seen::new(mover)?, Seen::new(obstacle)?];
+    let facing = RTree::bulk_load(obstacle.facets(-1.0, &from)?);
+    for leading in mover.facets(1.0, &to)? {
+        for other in facing.locate_in_envelope_intersecting(leading.envelope()) {
+            let Some(at) = shared_point(&leading.data.0, &other.data.0) else { continue };
+            let [behind, ahead] = [&leading, other].map(|facet| height(&facet.data.0, at));
+            if ahead >= behind - slack
+                && let Some(behind) = mover.crossing(leading.data.1, at, behind)?
+                && let Some(ahead) = obstacle.crossing(other.data.1, at, ahead)?
+                && ahead >= behind - 10.0 * TOUCH
+            {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}
+
+fn in_the_way(from: &Bounds, to: &Bounds) -> bool {
+    (0..2).all(|k| from.min[k].max(to.min[k]) + TOUCH < from.max[k].min(to.max[k])) && from.min.z + TOUCH < to.max.z
+}
+
+impl<'a> Seen<'a> {
+    fn new((solid, pose): (&'a Solid, Pose)) -> Result<Self> {
+        Ok(Self { solid, pose, faces: solid.shape()?.faces(), casters: HashMap::new() })
+    }
+
+    /// Those that look along z (`way` 1) or against it (-1), and lie over `area`.
+    fn facets(&self, way: f64, area: &Bounds) -> Result<Vec<Facet>> {
+        let faces = self.solid.mesh()?.faces.iter().enumerate();
+        let triangles = faces.flat_map(|(index, face)| face.triangles.iter().map(move |t| (face.corners(t), index)));
+        let facet = |(corners, face): ([Point3<f64>; 3], usize)| {
+            let [a, b, c] = corners.map(|corner| self.pose * corner);
+            let (normal, Bounds { min, max }) = ((b - a).cross(&(c - a)), Bounds::around([a, b, c]));
+            let over = (0..2).all(|k| min[k] < area.max[k] && area.min[k] < max[k]);
+            let corners = if way > 0.0 { [a, b, c] } else { [a, c, b] };
+            (over && normal.z * way > 1e-6 * normal.norm())
+                .then(|| Facet::new(Rectangle::from_corners([min.x, min.y], [max.x, max.y]), (corners, face)))
+        };
+        Ok(triangles.filter_map(facet).collect())
+    }
+
+    /// The height, nearest `near`, at which the line along z through `at` crosses a face.
+    fn crossing(&mut self, face: usize, at: Point2<f64>, near: f64) -> Result<Option<f64>> {
+        let caster = match self.casters.entry(face) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => entry.insert(Caster::new(&self.faces[face])?),
+        };
+        let back = self.pose.inverse();
+        let line =
+            Line { origin: back * Point3::new(at.x, at.y, near), direction: Unit::new_normalize(back * Vector3::z()) };
+        let reach = self.solid.measures.bounds.diagonal();
+        let hits = caster.hits(&line, -reach..reach)?.into_iter().filter(|hit| !hit.on_border);
+        Ok(hits.map(|hit| hit.distance).min_by(|a, b| a.abs().total_cmp(&b.abs())).map(|distance| near + distance))
+    }
+}
+
+/// A point well inside both triangles as seen along z.
+fn shared_point(first: &[Point3<f64>; 3], second: &[Point3<f64>; 3]) -> Option<Point2<f64>> {
+    let mut polygon: Vec<Point2<f64>> = first.iter().map(Point3::xy).collect();
+    for k in 0..3 {
+        let (start, along) = (second[k].xy(), (second[(k + 1) % 3].xy() - second[k].xy()).normalize());
+        let depth = |point: &Point2<f64>| along.perp(&(point - start)) - 10.0 * TOUCH;
+        let sides = polygon.iter().zip(polygon.iter().cycle().skip(1));
+        let kept = sides.flat_map(|(a, b)| {
+            let (here, there) = (depth(a), depth(b));
+            [(here > 0.0).then_some(*a), ((here > 0.0) != (there > 0.0)).then(|| a.lerp(b, here / (here - there)))]
+        });
+        polygon = kept.flatten().collect();
+    }
+    let count = polygon.len() as f64;
+    (count > 2.0).then(|| polygon.iter().fold(Point2::origin(), |sum, point| sum + point.coords / count))
+}
+
+fn height([a, b, c]: &[Point3<f64>; 3], at: Point2<f64>) -> f64 {
+    let normal = (b - a).cross(&(c - a));
+    a.z - normal.xy().dot(&(at - a.xy())) / normal.z
+}

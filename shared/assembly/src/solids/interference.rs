@@ -1,0 +1,143 @@
+//! Where components overlap.
+
+use std::collections::HashMap;
+
+use billet_document::part::Op;
+use billet_document::{Result, Warning, quoted};
+use billet_kernel::{Bounds, Classifier, Place, Shape, boolean};
+use nalgebra::Point3;
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{RTree, RTreeObject};
+
+use super::{Solid, TOUCH};
+use crate::Assembly;
+use crate::mechanism::Pose;
+
+/// Less than this share of the smaller part's volume is noise.
+const NEGLIGIBLE: f64 = 1e-8;
+/// Faces of a part behind which a point is taken to check the kernel's answer.
+const PROBES: usize = 24;
+
+pub(crate) struct Overlap {
+    pub between: [usize; 2],
+    pub volume: f64,
+    /// The overlap's centroid in the world.
+    pub at: Point3<f64>,
+}
+
+/// A volume and its centroid.
+type Common = (f64, Point3<f64>);
+
+/// Finds overlaps in one position after another. Two parts in one relative pose are only intersected once.
+pub(crate) struct Inspector<'a> {
+    assembly: &'a Assembly,
+    known: HashMap<([usize; 2], [i64; 12]), Option<Common>>,
+    probes: HashMap<usize, Vec<Point3<f64>>>,
+    /// The pairs on which the kernel failed.
+    pub warnings: Vec<Warning>,
+}
+
+impl<'a> Inspector<'a> {
+    pub fn new(assembly: &'a Assembly) -> Self {
+        Self { assembly, known: HashMap::new(), probes: HashMap::new(), warnings: Vec::new() }
+    }
+
+    /// In the order of the components.
+    pub fn overlaps(&mut self, poses: &[Pose]) -> Result<Vec<Overlap>> {
+        let (assembly, mut found) = (self.assembly, Vec::new());
+        let boxed = |(component, part): (usize, usize)| {
+            let Bounds { min, max } = assembly.solids[part].bounds_at(&poses[component]);
+            GeomWithData::new(Rectangle::<[f64; 3]>::from_corners(min.into(), max.into()), (component, part))
+        };
+        let tree = RTree::bulk_load(assembly.solid_components().map(boxed).collect());
+        let near =
+            tree.iter().flat_map(|a| tree.locate_in_envelope_intersecting(a.envelope()).map(|b| (a.data, b.data)));
+        let mut pairs: Vec<_> = near.filter(|(a, b)| a < b).collect();
+        pairs.sort_unstable();
+        for ((a, first), (b, second)) in pairs {
+            match self.common([first, second], poses[a].inv_mul(&poses[b]))? {
+                Some((volume, at)) if volume > 0.0 => {
+                    found.push(Overlap { between: [a, b], volume, at: poses[a] * at })
+                }
+                Some(_) => {}
+                None => {
+                    let [a, b] = [a, b].map(|component| quoted(assembly.mechanism.id(component)));
+                    let detail = format!("the kernel could not intersect {a} and {b}, so they may overlap");
+                    let warning = Warning::new("interference_unknown", None, detail);
+                    self.warnings.extend((!self.warnings.contains(&warning)).then_some(warning));
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// `pose` is the second part's in the first one's coordinates. None if no attempt passes the checks.
+    fn common(&mut self, parts: [usize; 2], pose: Pose) -> Result<Option<Common>> {
+        let [first, second] = parts.map(|part| &self.assembly.solids[part]);
+        let overlap = |a: &Bounds, b: Bounds| a.grown(-TOUCH).meets(&b);
+        if !overlap(&first.measures.bounds, second.bounds_at(&pose))
+            || !overlap(&second.measures.bounds, first.bounds_at(&pose.inverse()))
+        {
+            return Ok(Some((0.0, Point3::origin())));
+        }
+        let matrix = pose.to_homogeneous();
+        let digits =
+            |matrix: nalgebra::Matrix4<f64>| std::array::from_fn(|k| (matrix[(k / 4, k % 4)] * 1e10).round() as i64);
+        let key = (parts, digits(matrix));
+        if parts[0] == parts[1] && key.1 == digits(nalgebra::Matrix4::identity()) {
+            return Ok(Some((first.measures.volume, first.measures.centroid)));
+        }
+        if let Some(common) = self.known.get(&key) {
+            return Ok(*common);
+        }
+        let _stage = tracing::info_span!(target: "billet::stage", "interference").entered();
+        let (own, other) = (first.shape()?, second.shape()?.transformed(&matrix)?);
+        let smaller = first.measures.volume.min(second.measures.volume);
+        let mut surely = self.reaches_into(parts[0], second, pose.inverse())?;
+        surely = surely || self.reaches_into(parts[1], first, pose)?;
+        let attempt = |fuzz: f64| {
+            let made = |op| boolean(op, own, std::slice::from_ref(&other), &[], fuzz).ok().map(|outcome| outcome.shape);
+            let datum = first.measures.centroid;
+            let moments = made(Op::Intersect)?.moments(datum).ok()?;
+            if moments.volume().abs() <= NEGLIGIBLE * smaller {
+                return (!surely).then_some((0.0, datum));
+            }
+            let lost = first.measures.volume - made(Op::Cut)?.volume().ok()?;
+            let agree = (lost - moments.volume()).abs() <= 1e-3 * moments.volume() + 1e-6 * first.measures.volume;
+            (agree && moments.volume() <= smaller * (1.0 + 1e-6))
+                .then(|| (moments.volume(), datum + moments.centroid()))
+        };
+        Ok(*self.known.entry(key).or_insert([0.0, 1e-6, 1e-4].into_iter().find_map(attempt)))
+    }
+
+    /// Whether a point just inside `part`, which lies at `pose` in the coordinates of `other`, is inside that too.
+    fn reaches_into(&mut self, part: usize, other: &Solid, pose: Pose) -> Result<bool> {
+        if !self.probes.contains_key(&part) {
+            self.probes.insert(part, probes(&self.assembly.solids[part])?);
+        }
+        let near = self.probes[&part].iter().map(|probe| pose * probe);
+        let depth = 1e-3 * other.measures.bounds.diagonal().min(self.assembly.solids[part].measures.bounds.diagonal());
+        Ok(!inside(other.shape()?, near.filter(|&probe| other.measures.bounds.distance_to(probe) == 0.0), depth)?
+            .is_empty())
+    }
+}
+
+fn probes(solid: &Solid) -> Result<Vec<Point3<f64>>> {
+    let (faces, depth) = (solid.shape()?.faces(), 4e-3 * solid.measures.bounds.diagonal());
+    let behind = |face: &Shape| {
+        let (patch, place) = (face.patch().ok()?, face.inner_parameters().next()?);
+        Some(patch.at(place).0 - patch.normal(place)?.scale(depth))
+    };
+    inside(solid.shape()?, faces.iter().step_by(faces.len().div_ceil(PROBES)).filter_map(behind), depth / 4.0)
+}
+
+/// The points that are more than `depth` inside a shape.
+fn inside(shape: &Shape, points: impl Iterator<Item = Point3<f64>>, depth: f64) -> Result<Vec<Point3<f64>>> {
+    let points: Vec<Point3<f64>> = points.collect();
+    let mut found = Vec::new();
+    for solid in shape.solids().iter().filter(|_| !points.is_empty()) {
+        let mut classifier = Classifier::new(solid)?;
+        found.extend(points.iter().filter(|&&point| classifier.place(point, depth) == Ok(Place::Inside)));
+    }
+    Ok(found)
+}
