@@ -1,0 +1,97 @@
+//! Elements as the features of an ordinary part document.
+
+use billet_document::{Warning, quoted};
+use serde_json::{Value, json};
+
+use super::{Block, Detailing, direction};
+use crate::design::Form;
+
+/// A hole that has yet to be written. It names members by their place.
+struct Drilling {
+    hole: usize,
+    heights: [f64; 2],
+    tool: Block,
+    /// The members that it goes through, and those that it would cut but must spare.
+    pierced: Vec<usize>,
+    grazed: Vec<usize>,
+}
+
+impl Detailing<'_> {
+    /// A hole cuts all that came before it. So it follows what it goes through, and precedes what it must spare.
+    pub(super) fn document(&self, members: &[(usize, Block)]) -> (Value, Vec<Warning>) {
+        let id = |element: usize| self.design.elements[element].id.as_str();
+        let mut waiting: Vec<Drilling> =
+            self.holes_beside(members[0].0).filter_map(|hole| self.drilling(hole, members)).collect();
+        let (mut features, mut warnings, mut written) = (Vec::new(), Vec::new(), vec![false; members.len()]);
+        while let Some(first) = written.iter().position(|done| !done) {
+            let is_clear = |member: &usize| waiting.iter().all(|drilling| !drilling.grazed.contains(member));
+            let next = (first..members.len()).filter(|&member| !written[member]).find(is_clear).unwrap_or(first);
+            features.push(self.solid_feature(members[next].0, &members[next].1));
+            written[next] = true;
+            for drilling in waiting.extract_if(.., |drilling| drilling.pierced.iter().all(|&member| written[member])) {
+                let earlier = (0..members.len()).filter(|&member| written[member]).map(|member| &members[member].1);
+                features.push(self.hole_feature(&drilling, earlier));
+                warnings.extend(drilling.grazed.iter().filter(|&&member| written[member]).map(|&member| {
+                    let (hole, other) = (quoted(id(drilling.hole)), quoted(id(members[member].0)));
+                    let detail = format!("the hole {hole} also cuts into {other}, which does not hold its centre");
+                    Warning::new("hole_grazes", Some(id(drilling.hole)), detail)
+                }));
+            }
+        }
+        let mut document = json!({"units": self.design.units});
+        if let Some(material) = &self.design.material {
+            let fields = [("name", json!(material.name)), ("density", json!(material.density))];
+            document["material"] = fields.into_iter().filter(|(_, value)| !value.is_null()).collect();
+        }
+        document["features"] = features.into();
+        (document, warnings)
+    }
+
+    fn drilling(&self, hole: usize, members: &[(usize, Block)]) -> Option<Drilling> {
+        let (placed, radius) = (&self.layout.elements[hole], self.design.elements[hole].radius?);
+        let (pierced, mut grazed): (Vec<usize>, Vec<usize>) =
+            (0..members.len()).partition(|&member| self.pierces(hole, members[member].0, &members[member].1));
+        let passages = pierced.iter().map(|&member| members[member].1.passage(placed, radius));
+        let heights = passages.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
+        let tool = Block::drill(placed, heights, radius);
+        grazed.retain(|&member| tool.may_overlap(&members[member].1, self.design.tolerance()));
+        Some(Drilling { hole, heights, tool, pierced, grazed })
+    }
+
+    fn solid_feature(&self, element: usize, block: &Block) -> Value {
+        let own = &self.design.elements[element];
+        let (at, normal, height) =
+            (self.point(block.foot()), direction(block.axes[2]), self.length(2.0 * block.half.z));
+        let circle = |radius: f64| json!({"type": "circle", "radius": self.length(radius)});
+        let profile = match (own.form, own.bore()) {
+            (Form::Wall, _) => {
+                json!({"outer": {"type": "rect", "size": ([0, 1].map(|k| self.length(2.0 * block.half[k])))}})
+            }
+            (_, Some(bore)) => json!({"outer": circle(block.half.x), "holes": [circle(bore)]}),
+            _ => {
+                let radius = self.length(block.half.x);
+                return json!({"id": own.id, "type": "cylinder", "at": at, "direction": normal, "radius": radius, "height": height});
+            }
+        };
+        let plane = json!({"origin": at, "normal": normal, "x_axis": direction(block.axes[0])});
+        json!({"id": own.id, "type": "extrude", "distance": height, "sketch": {"plane": plane, "profiles": [profile]}})
+    }
+
+    /// It is drilled against its direction, and written as `through` unless that would cut what lies beyond.
+    fn hole_feature<'a>(&self, drilling: &Drilling, mut earlier: impl Iterator<Item = &'a Block>) -> Value {
+        let Drilling { hole, heights: [from, to], tool, .. } = drilling;
+        let placed = &self.layout.elements[*hole];
+        let lies_beyond = |block: &Block| {
+            let far = (block.center - placed.center).dot(&tool.axes[2]) - block.reach(&tool.axes[2]);
+            far < *from && Block::drill(placed, [far, *from], tool.half.x).may_overlap(block, self.design.tolerance())
+        };
+        json!({
+            "id": self.design.elements[*hole].id,
+            "type": "hole",
+            "at": self.point(placed.center + tool.axes[2] * *to),
+            "direction": direction(-tool.axes[2]),
+            "diameter": self.length(2.0 * tool.half.x),
+            "depth": if earlier.any(lies_beyond) { json!(self.length(to - from)) } else { json!("through") },
+        })
+    }
+}
