@@ -6,6 +6,7 @@
 mod analytic;
 mod bounds;
 mod build;
+mod defeature;
 mod extent;
 mod freeform;
 mod geometry;
@@ -25,6 +26,7 @@ use billet_document::{Code, Problem};
 pub use self::analytic::{Curve, Line, Surface};
 pub use self::bounds::Bounds;
 pub use self::build::Sweep;
+pub use self::defeature::defeature;
 pub use self::extent::tight_bounds;
 pub use self::geometry::{Patch, Path, Trace};
 pub use self::join::join;

@@ -1,5 +1,6 @@
 //! A solid as a set of faces. A change makes a new body that shares the faces that it did not touch.
 
+mod assembled;
 mod difference;
 mod face;
 mod merge;

@@ -1,0 +1,18 @@
+#include "defeature.hpp"
+
+#include <BOPAlgo_RemoveFeatures.hxx>
+#include <TopoDS_Iterator.hxx>
+
+namespace billet {
+Owned defeature(const RawShape &solid, const RawShape &faces) {
+  BOPAlgo_RemoveFeatures remover;
+  remover.SetShape(solid);
+  for (TopoDS_Iterator face(faces); face.More(); face.Next())
+    remover.AddFaceToRemove(face.Value());
+  remover.SetToFillHistory(false);
+  remover.Perform();
+  if (remover.HasErrors())
+    throw std::runtime_error("the faces could not be removed");
+  return own(remover.Shape());
+}
+} // namespace billet

@@ -1,0 +1,7 @@
+#pragma once
+
+#include "common.hpp"
+
+namespace billet {
+Owned defeature(const RawShape &solid, const RawShape &faces);
+} // namespace billet

@@ -1,0 +1,22 @@
+//! Removes faces from a solid by extending their neighbours.
+
+use crate::{Result, Shape};
+
+#[cxx::bridge(namespace = "billet")]
+mod ffi {
+    unsafe extern "C++" {
+        include!("defeature.hpp");
+
+        type RawShape = crate::shape::RawShape;
+
+        fn defeature(solid: &RawShape, faces: &RawShape) -> Result<UniquePtr<RawShape>>;
+    }
+}
+
+/// A copy without the faces at these places in [`Shape::faces`], but for those whose gap cannot be closed. The
+/// result is not checked.
+pub fn defeature(solid: &Shape, faces: &[usize]) -> Result<Shape> {
+    let copy = solid.deep_copy()?;
+    let all = copy.faces();
+    Ok(Shape(ffi::defeature(&copy.0, &Shape::compound(faces.iter().map(|&face| &all[face])).0)?))
+}
