@@ -55,7 +55,9 @@ rust::Vec<RawMesh> triangulate(const RawShape &shape, double tolerance, double a
   BRepMesh_IncrementalMesh mesher;
   mesher.SetShape(shape);
   IMeshTools_Parameters &wanted = mesher.ChangeParameters();
-  wanted.Deflection = wanted.DeflectionInterior = tolerance;
+  wanted.Deflection = tolerance;
+  // The mesher bounds the sag along u and along v, and on a doubly curved face the two add up.
+  wanted.DeflectionInterior = tolerance / 2.5;
   wanted.Angle = angle;
   wanted.AngleInterior = 2 * angle;
   wanted.InParallel = true;

@@ -28,6 +28,7 @@
 #include <StepShape_BrepWithVoids.hxx>
 #include <StepShape_ContextDependentShapeRepresentation.hxx>
 #include <StepShape_Face.hxx>
+#include <StepShape_ShellBasedSurfaceModel.hxx>
 #include <TColStd_SequenceOfAsciiString.hxx>
 #include <TCollection_HAsciiString.hxx>
 #include <TopExp_Explorer.hxx>
@@ -168,7 +169,7 @@ rust::String write_step(const RawShape &solids) {
   const auto protocol = Handle(StepData_Protocol)::DownCast(writer.WS()->Protocol());
   geometry->SetProtocol(protocol);
   for (int i = 1; i <= whole->NbEntities(); ++i)
-    if (is<StepShape_ManifoldSolidBrep>(whole->Value(i)))
+    if (is<StepShape_ManifoldSolidBrep, StepShape_ShellBasedSurfaceModel>(whole->Value(i)))
       geometry->AddWithRefs(whole->Value(i), protocol);
   StepData_StepWriter lines(geometry);
   const StepData_WriterLib library(protocol);

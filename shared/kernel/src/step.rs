@@ -116,7 +116,7 @@ pub fn refit(solid: &Shape, faces: &[Fit], edges: &[Fit], tolerance: f64) -> Res
     Ok((made.remove(0), made))
 }
 
-/// The entities that make up solids, numbered from 1, with no header and no product. The face at place `N` in
+/// The entities that make up solids or shells, numbered from 1, with no header and no product. The face at place `N` in
 /// [`Shape::faces`] has the name `@N`.
 pub fn entities(solids: &Shape) -> Result<String> {
     Ok(ffi::write_step(&solids.deep_copy()?.0)?)

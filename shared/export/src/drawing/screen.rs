@@ -13,7 +13,9 @@ const IN_FRONT: f64 = 2e-3;
 const OVERLAP: f64 = 1e-8;
 
 /// The triangles that face the eye, in the sheet's coordinates.
-pub struct Screen(RTree<GeomWithData<Rectangle<[f64; 2]>, [Point3<f64>; 3]>>);
+pub struct Screen(RTree<Facet>);
+
+type Facet = GeomWithData<Rectangle<[f64; 2]>, [Point3<f64>; 3]>;
 
 fn corners(points: &[Point3<f64>]) -> [[f64; 2]; 2] {
     let around = billet_kernel::Bounds::around(points.iter().copied()).grown(OVERLAP);

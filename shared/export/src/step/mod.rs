@@ -6,4 +6,4 @@ mod text;
 mod write;
 
 pub use self::read::{Imported, read_step};
-pub use self::write::{Instance, Product, write_step, write_step_assembly};
+pub use self::write::{Instance, Product, Strut, write_step, write_step_assembly, write_step_sheets};

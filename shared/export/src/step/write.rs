@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use billet_document::{Problem, Result};
 use billet_kernel::{Shape, step};
-use nalgebra::{Isometry3, Vector3};
+use nalgebra::{Isometry3, Point3, Vector3};
 
 /// Solids with names.
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +28,32 @@ pub struct Instance<'a> {
 pub fn write_step(product: &Product<'_>) -> Result<Vec<u8>> {
     let mut file = File::new(product.name, product.shape.tolerance());
     file.part(product)?;
+    Ok(file.finish())
+}
+
+/// A straight line with a name.
+#[derive(Clone, Debug)]
+pub struct Strut {
+    pub name: String,
+    pub ends: [Point3<f64>; 2],
+}
+
+/// A file with one part that has no solid: the shells of `sheets`, whose faces keep their shared edges, and lines.
+pub fn write_step_sheets(sheets: &Product<'_>, struts: &[Strut]) -> Result<Vec<u8>> {
+    let mut file = File::new(sheets.name, sheets.shape.tolerance());
+    let mut items = if sheets.shape.faces().is_empty() { Vec::new() } else { file.geometry(sheets)? };
+    for strut in struts {
+        let ([from, to], name) = (strut.ends, text(&strut.name));
+        let length = (to - from).norm();
+        let start = file.add(format!("CARTESIAN_POINT('',{})", list(from.coords)));
+        let way = file.add(format!("DIRECTION('',{})", list((to - from) / length)));
+        let step = file.add(format!("VECTOR('',#{way},1.)"));
+        let line = file.add(format!("LINE('',#{start},#{step})"));
+        let trims = format!("(PARAMETER_VALUE(0.)),(PARAMETER_VALUE({length:.14E}))");
+        let curve = file.add(format!("TRIMMED_CURVE({name},#{line},{trims},.T.,.PARAMETER.)"));
+        items.push(file.add(format!("GEOMETRIC_CURVE_SET({name},(#{curve}))")));
+    }
+    file.product(sheets.name, "SHAPE_REPRESENTATION", &items);
     Ok(file.finish())
 }
 
@@ -103,7 +129,6 @@ impl File {
     }
 
     fn placement(&mut self, pose: &Isometry3<f64>) -> usize {
-        let list = |v: Vector3<f64>| format!("({:.14E},{:.14E},{:.14E})", v.x, v.y, v.z);
         let origin = self.add(format!("CARTESIAN_POINT('',{})", list(pose.translation.vector)));
         let [z, x] = [Vector3::z(), Vector3::x()].map(|axis| self.add(format!("DIRECTION('',{})", list(pose * axis))));
         self.add(format!("AXIS2_PLACEMENT_3D('',#{origin},#{z},#{x})"))
@@ -127,6 +152,12 @@ impl File {
     }
 
     fn part(&mut self, product: &Product<'_>) -> Result<Written> {
+        let solids = self.geometry(product)?;
+        Ok(self.product(product.name, "ADVANCED_BREP_SHAPE_REPRESENTATION", &solids))
+    }
+
+    /// Gives the numbers of its solids or shells.
+    fn geometry(&mut self, product: &Product<'_>) -> Result<Vec<usize>> {
         let _stage = tracing::info_span!(target: "billet::stage", "write_step").entered();
         let (offset, mut solids, mut faces) = (self.count, Vec::new(), 0);
         for entity in step::entities(product.shape)?.split_terminator(";\n") {
@@ -140,7 +171,7 @@ impl File {
             }
             let number = self.add(&entity);
             faces += usize::from(entity.starts_with("ADVANCED_FACE"));
-            if entity.starts_with("MANIFOLD_SOLID_BREP") || entity.starts_with("BREP_WITH_VOIDS") {
+            if ["MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS", "SHELL_BASED"].iter().any(|kind| entity.starts_with(kind)) {
                 solids.push(number);
             }
         }
@@ -149,12 +180,16 @@ impl File {
             let written = format!("{} of {} solids and {faces} of {} faces", solids.len(), wanted.0, wanted.1);
             return Err(Problem::failed(format!("only {written} could be written as STEP")));
         }
-        Ok(self.product(product.name, "ADVANCED_BREP_SHAPE_REPRESENTATION", &solids))
+        Ok(solids)
     }
 
     fn finish(self) -> Vec<u8> {
         (self.text + "ENDSEC;\nEND-ISO-10303-21;\n").into_bytes()
     }
+}
+
+fn list(v: Vector3<f64>) -> String {
+    format!("({:.14E},{:.14E},{:.14E})", v.x, v.y, v.z)
 }
 
 /// The entity must hold no users' text yet.
