@@ -1,5 +1,99 @@
-//! The lod routes.
+//! Levels of detail.
 
-use crate::Route;
+mod listing;
+mod switches;
 
-pub(super) const ROUTES: &[Route] = &[];
+use billet_document::lod::Criterion;
+use billet_document::{Code, Part, Problem, Result};
+use billet_export::Mesh;
+use billet_lod::{Levels, Merged, Need, Ranking};
+
+use self::listing::Listing;
+use super::export;
+use crate::{Answer, Format, Media, Request, Route};
+
+const NDJSON: Format = Format::new("ndjson", "application/x-ndjson", &["ndjson", "jsonl"]);
+const DOCUMENT: Format = Format::new("document", "application/json", &[]);
+
+pub(super) const ROUTES: &[Route] = &[Route {
+    name: "lod",
+    summary: "Give a part at every level of detail, or at the one that is needed",
+    takes_step: true,
+    formats: &[Format::JSON, Format::STEP, Format::STL, Format::GLB, Format::SVG, Format::HTML, NDJSON, DOCUMENT],
+    switches: switches::ALL,
+    gate: None,
+    usage: &[
+        "billet lod part.json",
+        "billet lod part.json -o levels.html",
+        "billet lod part.json --max-faces 40 --keep bore -o coarse.step",
+        "billet lod part.json --min-size 3 --format document",
+        "billet lod part.step --max-triangles 2000 -o light.glb",
+    ],
+    example: r#"{"lod": {"keep": ["bore"]}, "features": [
+  {"id": "plate", "type": "box", "size": [60, 40, 8]},
+  {"id": "boss", "type": "cylinder", "at": [30, 20, 8], "radius": 12, "height": 10},
+  {"id": "bore", "type": "hole", "at": [30, 20, 18], "diameter": 10, "depth": "through"},
+  {"id": "pin", "type": "hole", "at": [8, 8, 8], "diameter": 2, "depth": "through"}]}"#,
+    body_schema: |generator| generator.subschema_for::<Part>(),
+    answer_schema: Some(|generator| generator.subschema_for::<Listing<'_>>()),
+    run,
+}];
+
+fn run(request: &Request<'_>) -> Result<Answer> {
+    let document = (request.job.media == Media::Json).then(|| request.json()).transpose()?;
+    let part = document.as_ref().map(Part::read).transpose()?;
+    let (format, title) = (request.format(), export::title(part.as_ref()));
+    if *format == DOCUMENT && part.is_none() {
+        return Err(Problem::invalid("a STEP file has no features to write as a document; ask for the level as step"));
+    }
+    let ranking = switches::ranking(request, part.as_ref())?;
+    check_cap(request, &ranking)?;
+    let merged = match &part {
+        Some(part) => Merged::of_part(part, &request.builder, request.store)?,
+        None => Merged::of_step(&request.job.body, request.store)?,
+    };
+    let levels = Levels::new(merged, &ranking, request.job.level_cap).map_err(|x| switches::blame(request, x))?;
+
+    let units = levels.merged.units;
+    let asked = request.switch(export::TOLERANCE.name).map(|tolerance: f64| tolerance * units.millimetres());
+    let bounds = levels.list[levels.last()].figures.bounds;
+    let tolerance = if bounds.is_empty() { 1.0 } else { Mesh::tolerance_for(&bounds, asked, units)? };
+    let chosen = choose(request, &levels, tolerance)?;
+    let level = chosen.unwrap_or(levels.last());
+    Ok(match *format {
+        Format::JSON => Answer::json(&Listing::of(&levels, ranking.criterion()?, chosen)?),
+        Format::HTML => format.answer(levels.page(&title, level, tolerance)?),
+        Format::GLB if chosen.is_none() => format.answer(levels.glb(&title, tolerance)?),
+        Format::SVG if chosen.is_none() => format.answer(levels.gallery(&title, tolerance)?),
+        NDJSON => format.answer(levels.up_to(level).stream(tolerance)?),
+        DOCUMENT => Answer::json(&levels.document(level, &document.unwrap_or_default(), &request.builder)?),
+        _ => export::file(format, &levels.model(level)?, part.as_ref(), &format!("{title}, level {level}"), tolerance)?,
+    })
+}
+
+/// Whoever may pull features forward could see each of them in turn.
+fn check_cap(request: &Request<'_>, ranking: &Ranking) -> Result<()> {
+    let reorders = ranking.criterion()? != Criterion::Volume || !ranking.keep.is_empty() || ranking.min_size.is_some();
+    match request.job.level_cap {
+        Some(cap) if reorders => {
+            let detail =
+                format!("this key is capped at level {cap}, so it can set no criterion, order, keep or min_size");
+            Err(Problem::new(Code::Forbidden, detail))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn choose(request: &Request<'_>, levels: &Levels, tolerance: f64) -> Result<Option<usize>> {
+    let need = switches::need(request);
+    match request.switch::<usize>("level") {
+        None => levels.choose(&need, tolerance),
+        Some(_) if need != Need::default() => {
+            Err(Problem::invalid("give either level, or max_faces, max_triangles and max_error to choose one"))
+        }
+        Some(level) if level > levels.last() => {
+            Err(Problem::invalid(format!("there is no level {level}; they run from 0 to {}", levels.last())))
+        }
+        level => Ok(level),
+    }
+}

@@ -1,0 +1,167 @@
+//! Chooses cells by their features, and finds the boundary of the choice.
+
+use std::collections::HashMap;
+
+use billet_document::Result;
+use billet_document::part::Op;
+use billet_kernel::{Error, Moments, Shape};
+use billet_model::Body;
+use petgraph::unionfind::UnionFind;
+
+use super::{AIR, Cell, Cells, Wall};
+use crate::merged::{Figures, Source};
+
+pub(super) struct Index {
+    /// The cells that each feature can change.
+    cells_of: HashMap<usize, Vec<usize>>,
+    /// The strokes that intersect.
+    intersections: Vec<usize>,
+}
+
+impl Cells {
+    fn index(&self) -> &Index {
+        self.index.get_or_init(|| {
+            let mut cells_of: HashMap<usize, Vec<usize>> = HashMap::new();
+            for (place, cell) in self.cells.iter().enumerate() {
+                for &stroke in &cell.strokes {
+                    let own = cells_of.entry(self.strokes[stroke].feature).or_default();
+                    own.extend((own.last() != Some(&place)).then_some(place));
+                }
+            }
+            let intersects = |stroke: &usize| self.strokes[*stroke].op == Op::Intersect;
+            let intersections: Vec<usize> = (0..self.strokes.len()).filter(intersects).collect();
+            for &stroke in &intersections {
+                cells_of.insert(self.strokes[stroke].feature, (AIR + 1..self.cells.len()).collect());
+            }
+            Index { cells_of, intersections }
+        })
+    }
+
+    fn cells_of(&self, feature: usize) -> impl Iterator<Item = &Cell> {
+        self.index().cells_of.get(&feature).into_iter().flatten().map(|&cell| &self.cells[cell])
+    }
+
+    /// The last kept stroke that holds the cell must add, and each later intersection must hold it too.
+    fn is_material(&self, cell: &Cell, is_kept: impl Fn(usize) -> bool) -> bool {
+        let counts = |stroke: usize| is_kept(self.strokes[stroke].feature);
+        let last = cell.strokes.iter().rfind(|&&stroke| self.strokes[stroke].op != Op::Intersect && counts(stroke));
+        last.is_some_and(|&last| {
+            let spares = |&stroke: &usize| stroke < last || !counts(stroke) || cell.strokes.contains(&stroke);
+            self.strokes[last].op == Op::Add && self.index().intersections.iter().all(spares)
+        })
+    }
+
+    fn material(&self, kept: &[bool]) -> Vec<bool> {
+        self.cells.iter().map(|cell| self.is_material(cell, |feature| kept[feature])).collect()
+    }
+
+    /// The walls between chosen cells and the rest, each with whether it looks out of the chosen ones.
+    fn boundary<'a>(&'a self, chosen: &'a [bool]) -> impl Iterator<Item = (usize, &'a Wall, bool)> {
+        let parts = |(_, wall): &(usize, &Wall)| chosen[wall.cells[0]] != chosen[wall.cells[1]];
+        self.walls.iter().enumerate().filter(parts).map(|(place, wall)| (place, wall, chosen[wall.cells[0]]))
+    }
+
+    fn count_faces(&self, bounds_it: &[bool]) -> usize {
+        let (mut joined, mut count) = (UnionFind::new(self.walls.len()), bounds_it.iter().filter(|&&it| it).count());
+        for users in &self.edges {
+            let mut users = users.iter().filter(|&&wall| bounds_it[wall]);
+            if let (Some(&a), Some(&b), None) = (users.next(), users.next(), users.next())
+                && self.walls[a].surface == self.walls[b].surface
+                && joined.union(a, b)
+            {
+                count -= 1;
+            }
+        }
+        count
+    }
+
+    fn faces(&self) -> Result<&[Shape]> {
+        let unpack = || {
+            let chunks = self.packed.iter().map(|bytes| Ok(Shape::from_bytes(bytes)?.children()));
+            Ok(chunks.collect::<billet_kernel::Result<Vec<_>>>()?.concat())
+        };
+        Ok(self.faces.get_or_init(unpack).as_deref().map_err(Clone::clone)?)
+    }
+}
+
+/// Sorts some of `count` things into groups, two being in one group if some list of `links` has both.
+pub(crate) fn groups<'a>(
+    count: usize,
+    members: &[usize],
+    links: impl Iterator<Item = &'a Vec<usize>>,
+) -> Vec<Vec<usize>> {
+    let (mut joined, mut is_member) = (UnionFind::new(count), vec![false; count]);
+    members.iter().for_each(|&member| is_member[member] = true);
+    for link in links {
+        let mut linked = link.iter().filter(|&&member| is_member[member]);
+        if let Some(&first) = linked.next() {
+            linked.for_each(|&other| _ = joined.union(first, other));
+        }
+    }
+    let (mut index, mut groups) = (HashMap::new(), Vec::<Vec<usize>>::new());
+    for &member in members {
+        let group = *index.entry(joined.find_mut(member)).or_insert(groups.len());
+        groups.resize_with(groups.len().max(group + 1), Vec::new);
+        groups[group].push(member);
+    }
+    groups
+}
+
+impl Source for Cells {
+    fn figures(&self, kept: &[bool]) -> Result<Figures> {
+        let (material, mut bounds_it) = (self.material(kept), vec![false; self.walls.len()]);
+        let (mut moments, mut bounds) = (Moments::default(), billet_kernel::Bounds::EMPTY);
+        for (place, wall, outward) in self.boundary(&material) {
+            moments = moments + if outward { wall.moments } else { wall.moments.inside_out() };
+            (bounds, bounds_it[place]) = (bounds.union(&wall.bounds), true);
+        }
+        Ok(Figures::new(&moments, self.datum, self.count_faces(&bounds_it), bounds))
+    }
+
+    fn volume(&self, kept: &[bool]) -> Result<f64> {
+        Ok(self.cells.iter().zip(self.material(kept)).filter(|(_, solid)| *solid).map(|(cell, _)| cell.volume).sum())
+    }
+
+    fn loss(&self, kept: &[bool], feature: usize) -> Result<f64> {
+        let changes = |cell: &&Cell| {
+            self.is_material(cell, |other| kept[other])
+                != self.is_material(cell, |other| kept[other] && other != feature)
+        };
+        Ok(self.cells_of(feature).filter(changes).map(|cell| cell.volume).sum())
+    }
+
+    fn difference(&self, one: &[bool], other: &[bool]) -> Option<f64> {
+        let differs = |cell: &&Cell| self.is_material(cell, |i| one[i]) != self.is_material(cell, |i| other[i]);
+        Some(self.cells.iter().filter(differs).map(|cell| cell.volume).sum())
+    }
+
+    fn overlap(&self, kept: &[bool], feature: usize) -> Result<f64> {
+        let own: Vec<usize> = (0..self.strokes.len()).filter(|&i| self.strokes[i].feature == feature).collect();
+        let cuts = |cell: &Cell, stroke: &usize| (self.strokes[*stroke].op == Op::Cut) == cell.strokes.contains(stroke);
+        let goes = |cell: &&Cell| self.is_material(cell, |i| kept[i]) && own.iter().any(|stroke| cuts(cell, stroke));
+        Ok(self.cells_of(feature).filter(goes).map(|cell| cell.volume).sum())
+    }
+
+    fn traces(&self, feature: usize) -> Result<Vec<Vec<Shape>>> {
+        let changes = |cell| self.is_material(cell, |i| i < feature) != self.is_material(cell, |i| i <= feature);
+        let (changed, faces) = (self.cells.iter().map(changes).collect::<Vec<_>>(), self.faces()?);
+        let walls: Vec<usize> = self.boundary(&changed).map(|(place, ..)| place).collect();
+        let shapes = |group: Vec<usize>| group.into_iter().map(|wall| faces[wall].clone()).collect();
+        Ok(groups(self.walls.len(), &walls, self.edges.iter()).into_iter().map(shapes).collect())
+    }
+
+    fn body(&self, kept: &[bool]) -> Result<Body> {
+        let (material, faces) = (self.material(kept), self.faces()?);
+        let face = |(place, wall, outward): (usize, &Wall, bool)| {
+            let labels = wall.labels.iter().map(|&label| &self.labels[label]);
+            let origins = labels.filter(|(feature, _)| feature.is_none_or(|feature| kept[feature]));
+            let shape = if outward { faces[place].clone() } else { faces[place].reversed() };
+            (shape, origins.map(|(_, origin)| origin.clone()).collect())
+        };
+        let body = Body::of_faces(self.boundary(&material).map(face).collect(), self.datum)?.merged()?;
+        if !body.shape()?.is_valid() {
+            return Err(Error::new("the faces of the level form no valid solid").into());
+        }
+        Ok(body)
+    }
+}

@@ -1,0 +1,54 @@
+//! Wrap-around: the smallest block or round bar that holds a solid.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use billet_document::part::Plane;
+use billet_kernel::{Result, Shape, Surface};
+use billet_model::{Body, Form, Origin, Outline, Region, Side};
+use nalgebra::Point2;
+
+use crate::size::Block;
+
+/// How many ways round a bar is held against the solid.
+const GAUGES: u32 = 36;
+
+/// `slack` is the air that it leaves on each side, as a share of the solid's size.
+pub(super) fn envelope(solid: &Body, slack: f64) -> Result<(Body, Form)> {
+    let faces: Vec<Shape> = solid.faces().iter().map(|face| face.shape().clone()).collect();
+    let Block { frame, size } = Block::around(&faces)?;
+    let air = slack * size.norm();
+    let corners = [[-air, -air], [size.x + air, -air], [size.x + air, size.y + air], [-air, size.y + air]];
+    let sides = (0..4).map(|i| Side::line(corners[i].into(), corners[(i + 1) % 4].into(), "")).collect();
+    let block = prism(frame, sides, size.z, air);
+    let form = bar(solid, &Shape::compound(&faces), air)?.filter(|bar| bar.volume() < block.volume()).unwrap_or(block);
+    let named = |(index, face): (usize, Shape)| {
+        let origin = Origin::invented("envelope", &format!("face{}", index + 1), 1, face.loose_bounds()?);
+        Ok((face, vec![origin]))
+    };
+    let faces = form.solid()?.faces().into_iter().enumerate().map(named).collect::<Result<_>>()?;
+    Ok((Body::of_faces(faces, solid.datum())?, form))
+}
+
+fn prism(plane: Plane, sides: Vec<Side>, length: f64, air: f64) -> Form {
+    let region = Arc::new(Region::new(Outline::new(sides), Vec::new()));
+    Form::Prism { plane: plane.raised(-air), region, length: length + 2.0 * air }
+}
+
+/// On the solid's widest outer cylinder, if nothing sticks out of that.
+fn bar(solid: &Body, faces: &Shape, air: f64) -> Result<Option<Form>> {
+    let cylinders = solid.faces().iter().filter_map(|face| match face.surface {
+        Surface::Cylinder { axis, radius, convex: true } => Some((axis, radius)),
+        _ => None,
+    });
+    let Some((axis, radius)) = cylinders.max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(None) };
+    let plane = Plane::facing(axis.origin, axis.direction);
+    let beyond_origin = |way| Ok(faces.reach(&way)? - axis.origin.coords.dot(&way));
+    for turn in (0..GAUGES).map(|gauge| TAU * f64::from(gauge) / f64::from(GAUGES)) {
+        if beyond_origin(plane.x_axis.scale(turn.cos()) + plane.y_axis() * turn.sin())? > radius + 1e-4 {
+            return Ok(None);
+        }
+    }
+    let (start, end): (f64, Result<f64>) = (-beyond_origin(-*axis.direction)?, beyond_origin(*axis.direction));
+    Ok(Some(prism(plane.raised(start), vec![Side::circle(Point2::origin(), radius + air, "")], end? - start, air)))
+}
