@@ -54,16 +54,23 @@ pub struct JobHead {
     switches: BTreeMap<String, String>,
     media: Media,
     cached: bool,
+    level_cap: Option<usize>,
 }
 
 impl JobHead {
     pub fn of(job: &Job) -> Self {
-        Self { route: job.route.clone(), switches: job.switches.clone(), media: job.media, cached: job.cached }
+        Self {
+            route: job.route.clone(),
+            switches: job.switches.clone(),
+            media: job.media,
+            cached: job.cached,
+            level_cap: job.level_cap,
+        }
     }
 
     pub fn with_body(self, body: Vec<u8>) -> Job {
         let mut job = Job::new(self.route, body);
-        (job.switches, job.media, job.cached) = (self.switches, self.media, self.cached);
+        (job.switches, job.media, job.cached, job.level_cap) = (self.switches, self.media, self.cached, self.level_cap);
         job
     }
 }

@@ -19,6 +19,7 @@ const TABLE: &[(&str, &str, &str)] = &[
     ("queue", "64", "Requests that may wait for a kernel process"),
     ("bodies_mb", "1024", "MiB of request bodies that may be held at once"),
     ("api_keys", "", "Comma-separated keys; when set, /v1/* needs one of them"),
+    ("capped_keys", "", "Comma-separated KEY:LEVEL; such a key gets only levels of detail, up to LEVEL"),
     ("cache_mb", "256", "MiB of answers and models to keep in this process"),
     ("cache_ttl_s", "86400", "Seconds for which Redis keeps a cache entry"),
     ("redis_url", "", "Redis for the job queue and the shared cache: redis://… or rediss://…"),
@@ -46,7 +47,7 @@ pub struct Settings {
     pub workers: usize,
     pub queue: usize,
     pub bodies_bytes: u64,
-    pub api_keys: Vec<String>,
+    pub api_keys: Vec<ApiKey>,
     pub cache_bytes: u64,
     pub cache_ttl: Duration,
     pub redis_url: Option<String>,
@@ -57,6 +58,11 @@ pub struct Settings {
     pub log_level: tracing::Level,
     /// `None` leaves the choice to where the log goes.
     pub log_json: Option<bool>,
+}
+
+pub struct ApiKey {
+    pub secret: String,
+    pub level_cap: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -179,14 +185,31 @@ impl Layers {
         self.parse(name, &format!("a number of seconds from 0.001 to {YEAR_S}"), duration)
     }
 
-    fn keys(&self) -> Result<Vec<String>, String> {
-        let text = match self.0.get::<Vec<String>>("api_keys") {
+    /// Its errors quote no value, since each holds a key.
+    fn keys(&self) -> Result<Vec<ApiKey>, String> {
+        let mut keys: Vec<_> =
+            self.list("api_keys")?.into_iter().map(|secret| ApiKey { secret, level_cap: None }).collect();
+        for (place, entry) in (1..).zip(self.list("capped_keys")?) {
+            let parts = entry.rsplit_once(':').map(|(secret, level)| (secret.trim(), level.trim().parse()));
+            let Some((secret, Ok(level))) = parts.filter(|(secret, _)| !secret.is_empty()) else {
+                return Err(format!("entry {place} of the setting capped_keys is not of the form KEY:LEVEL"));
+            };
+            if keys.iter().any(|key| key.secret == secret) {
+                return Err(format!("entry {place} of the setting capped_keys repeats another key"));
+            }
+            keys.push(ApiKey { secret: secret.into(), level_cap: Some(level) });
+        }
+        Ok(keys)
+    }
+
+    fn list(&self, name: &str) -> Result<Vec<String>, String> {
+        let text = match self.0.get::<Vec<String>>(name) {
             Ok(list) => list.join(","),
-            Err(_) => self.text("api_keys")?.unwrap_or_default(),
+            Err(_) => self.text(name)?.unwrap_or_default(),
         };
         let keys: Vec<String> = text.split(',').map(str::trim).filter(|key| !key.is_empty()).map(Into::into).collect();
         if keys.is_empty() && !text.is_empty() {
-            return Err("the setting api_keys is set, but holds no key".into());
+            return Err(format!("the setting {name} is set, but holds no key"));
         }
         Ok(keys)
     }

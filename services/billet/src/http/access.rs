@@ -6,22 +6,28 @@ use billet_engine::{Code, Problem};
 use blake3::Hash;
 
 use crate::jobs::Owner;
+use crate::settings::ApiKey;
 
-/// Only digests are kept. They have one length, and compare in constant time.
-pub struct Keys(Vec<Hash>);
+/// Only digests are kept, each with its cap. They have one length, and compare in constant time.
+pub struct Keys(Vec<(Hash, Option<usize>)>);
+
+pub struct Caller {
+    pub owner: Owner,
+    pub level_cap: Option<usize>,
+}
 
 impl Keys {
-    pub fn new(keys: &[String]) -> Self {
-        Self(keys.iter().map(|key| digest(key.as_bytes())).collect())
+    pub fn new(keys: &[ApiKey]) -> Self {
+        Self(keys.iter().map(|key| (digest(key.secret.as_bytes()), key.level_cap)).collect())
     }
 
     pub fn are_needed(&self) -> bool {
         !self.0.is_empty()
     }
 
-    pub fn admit(&self, request: &HttpRequest) -> Result<Owner, Problem> {
+    pub fn admit(&self, request: &HttpRequest) -> Result<Caller, Problem> {
         if !self.are_needed() {
-            return Ok(Owner::anyone());
+            return Ok(Caller { owner: Owner::anyone(), level_cap: None });
         }
         let header = request.headers().get(AUTHORIZATION).map(|value| value.as_bytes()).unwrap_or_default();
         let Some((_, key)) = header.split_at_checked(7).filter(|(scheme, _)| scheme.eq_ignore_ascii_case(b"Bearer "))
@@ -30,10 +36,9 @@ impl Keys {
         };
         let given = digest(key.trim_ascii());
         // No early exit: the time does not tell which key matched.
-        if self.0.iter().fold(false, |known, key| known | (*key == given)) {
-            Ok(Owner::of(given))
-        } else {
-            Err(Problem::new(Code::Unauthorized, "the API key is not known"))
+        match self.0.iter().fold(None, |found, (key, cap)| if *key == given { Some(*cap) } else { found }) {
+            Some(level_cap) => Ok(Caller { owner: Owner::of(given, level_cap), level_cap }),
+            None => Err(Problem::new(Code::Unauthorized, "the API key is not known")),
         }
     }
 }

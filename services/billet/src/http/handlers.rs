@@ -19,31 +19,31 @@ use crate::metrics::METRICS;
 const LONGEST_IDEMPOTENCY_KEY: usize = 255;
 
 pub async fn direct(route: &Route, service: Data<Service>, request: HttpRequest, body: Payload) -> Reply {
-    service.keys.admit(&request)?;
-    let (job, _held) = service.intake.job(route, &request, body).await?;
+    let caller = service.keys.admit(&request)?;
+    let (job, _held) = service.intake.job(route, &caller, &request, body).await?;
     Ok(reply::served(service.dispatcher.serve(Arc::new(job), Class::Direct).await))
 }
 
 pub async fn submit(route: &Route, service: Data<Service>, request: HttpRequest, body: Payload) -> Reply {
-    let owner = service.keys.admit(&request)?;
+    let caller = service.keys.admit(&request)?;
     let idempotency_key = request.headers().get("idempotency-key").map(|key| key.as_bytes());
     if let Some(length) = idempotency_key.map(<[u8]>::len).filter(|n| !(1..=LONGEST_IDEMPOTENCY_KEY).contains(n)) {
         let detail = format!("the Idempotency-Key has {length} bytes, but must have 1 to {LONGEST_IDEMPOTENCY_KEY}");
         return Err(Problem::invalid(detail).into());
     }
-    let (job, _held) = service.intake.job(route, &request, body).await?;
+    let (job, _held) = service.intake.job(route, &caller, &request, body).await?;
     let request_id = request.extensions().get::<RequestId>().map(|id| id.0.clone()).unwrap_or_default();
-    let state = service.jobs.submit(Submission::new(job, owner, idempotency_key, request_id).await).await?;
+    let state = service.jobs.submit(Submission::new(job, caller.owner, idempotency_key, request_id).await).await?;
     Ok(HttpResponse::Accepted().insert_header((LOCATION, format!("/v1/jobs/{}", state.id))).json(state))
 }
 
 pub async fn job_status(service: Data<Service>, request: HttpRequest, id: Path<String>) -> Reply {
-    let status = service.jobs.status(&id, &service.keys.admit(&request)?).await?;
+    let status = service.jobs.status(&id, &service.keys.admit(&request)?.owner).await?;
     Ok(HttpResponse::Ok().json(JobState { id: id.into_inner(), status }))
 }
 
 pub async fn job_result(service: Data<Service>, request: HttpRequest, id: Path<String>) -> Reply {
-    let result = service.jobs.result(&id, &service.keys.admit(&request)?).await?;
+    let result = service.jobs.result(&id, &service.keys.admit(&request)?.owner).await?;
     // Not a 2xx: a caller who does not look would save it as the answer.
     Ok(result.map(reply::served).unwrap_or_else(|| {
         let mut response = reply::refusal(&Problem::new(Code::NotFound, format!("job {id} has not finished yet")));
@@ -53,7 +53,7 @@ pub async fn job_result(service: Data<Service>, request: HttpRequest, id: Path<S
 }
 
 pub async fn remove_job(service: Data<Service>, request: HttpRequest, id: Path<String>) -> Reply {
-    service.jobs.remove(&id, &service.keys.admit(&request)?).await?;
+    service.jobs.remove(&id, &service.keys.admit(&request)?.owner).await?;
     Ok(HttpResponse::NoContent().finish())
 }
 

@@ -10,6 +10,8 @@ use billet_document::quoted;
 use billet_engine::{Code, Job, Media, Problem, Result, Route};
 use futures_util::StreamExt;
 
+use super::access::Caller;
+
 /// A caller who sends nothing for this long loses the memory that the body holds.
 const SILENCE: Duration = Duration::from_secs(30);
 /// Enough of a body to tell what it is.
@@ -31,7 +33,13 @@ impl Intake {
         Self { budget, held: AtomicU64::new(0) }
     }
 
-    pub async fn job(&self, route: &Route, request: &HttpRequest, mut stream: web::Payload) -> Result<(Job, Held<'_>)> {
+    pub async fn job(
+        &self,
+        route: &Route,
+        caller: &Caller,
+        request: &HttpRequest,
+        mut stream: web::Payload,
+    ) -> Result<(Job, Held<'_>)> {
         let switches = switches(request.query_string())?;
         if let Some(coding) =
             header(request, CONTENT_ENCODING).filter(|coding| !coding.eq_ignore_ascii_case("identity"))
@@ -58,6 +66,7 @@ impl Intake {
 
         let mut job = Job::new(route.name, body);
         (job.media, job.switches, job.cached) = (media_of(&job.body), switches, !forbids_storing(request));
+        job.level_cap = caller.level_cap;
         job.check()?;
         Ok((job, held))
     }

@@ -5,6 +5,7 @@ mod handlers;
 mod intake;
 mod observe;
 pub mod openapi;
+mod page;
 mod reply;
 
 use std::io;
@@ -88,6 +89,7 @@ fn resources(app: &mut web::ServiceConfig) {
     let job = resource("/v1/jobs/{id:[0-9a-f]+}", "GET, DELETE");
     app.service(job.get(handlers::job_status).delete(handlers::remove_job))
         .service(get("/v1/jobs/{id:[0-9a-f]+}/result", handlers::job_result))
+        .service(get("/", page::page))
         .service(get("/metrics", handlers::metrics))
         .service(get("/openapi.json", handlers::openapi));
 }

@@ -6,22 +6,25 @@ use schemars::generate::SchemaSettings;
 use serde_json::{Map, Value, json};
 
 use super::reply::PROBLEM_JSON;
-use crate::jobs::JobState;
+use crate::jobs::{JobState, Status};
 use crate::outcome::Refusal;
 
-const REFUSALS: [(&str, &str, &str); 6] = [
+const REFUSALS: [(&str, &str, &str); 7] = [
     ("400", "Unreadable", "`unreadable`: the body is not JSON or STEP, or is nested too deeply"),
     ("401", "Unauthorized", "`unauthorized`: the server has API keys, and the request has none of them"),
+    ("403", "Forbidden", "`forbidden`: the API key is capped at a level of detail, and the request asks for more"),
     ("404", "NotFound", "`not_found`: no such job for this key; with `Retry-After`, its result is still to come"),
     ("413", "TooLarge", "`too_large`: the body is past its limit"),
     ("422", "Refused", "The document or a switch is wrong, or the computation failed; `code` says which"),
     ("503", "Unavailable", "`busy` or `unavailable`: try again after `Retry-After` seconds"),
 ];
+const POST_REFUSALS: &[&str] = &["400", "401", "403", "413", "422", "503"];
 
 pub fn document(keys_are_needed: bool) -> Value {
     let settings = SchemaSettings::draft2020_12().with(|it| it.definitions_path = "/components/schemas".into());
     let mut generator = settings.into_generator();
-    let state = json!({"application/json": {"schema": generator.subschema_for::<JobState>()}});
+    let queued = JobState { id: "4f0c2a9be1d84c7fa35b60d97e18c2a4".into(), status: Status::Queued };
+    let state = json!({"application/json": {"schema": generator.subschema_for::<JobState>(), "example": queued}});
     let security = if keys_are_needed { json!([{"key": []}]) } else { json!([]) };
 
     let mut paths = Map::new();
@@ -68,7 +71,7 @@ fn direct(route: &Route, generator: &mut SchemaGenerator) -> Value {
         "summary": route.summary,
         "parameters": parameters(route),
         "requestBody": body(route, generator),
-        "responses": responses("200", answer, &["400", "401", "413", "422", "503"]),
+        "responses": responses("200", answer, POST_REFUSALS),
     })
 }
 
@@ -93,7 +96,7 @@ fn submit(route: &Route, generator: &mut SchemaGenerator, state: &Value) -> Valu
         "summary": format!("{}, as a job", route.summary),
         "parameters": parameters,
         "requestBody": body(route, generator),
-        "responses": responses("202", accepted, &["400", "401", "413", "422", "503"]),
+        "responses": responses("202", accepted, POST_REFUSALS),
     })
 }
 

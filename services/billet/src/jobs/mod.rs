@@ -66,8 +66,9 @@ impl Owner {
         Self("anyone".into())
     }
 
-    pub fn of(key_digest: blake3::Hash) -> Self {
-        Self(key_digest.to_hex().to_string())
+    /// A key whose cap has changed is another owner, so that it cannot fetch the finer results of before.
+    pub fn of(key_digest: blake3::Hash, level_cap: Option<usize>) -> Self {
+        Self(level_cap.map_or_else(|| key_digest.to_string(), |cap| format!("{key_digest}:{cap}")))
     }
 }
 
