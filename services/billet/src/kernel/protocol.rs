@@ -48,10 +48,15 @@ pub enum Progress {
 
 type Lengths = [[u8; 4]; 2];
 
-fn head(message: &impl Serialize, payload: &[u8]) -> io::Result<Vec<u8>> {
+/// A payload up to this size shares a write with its head, which saves waking the reader twice.
+const COPIED_BYTES: usize = 64 << 10;
+
+/// A frame in two pieces: its start, and the rest of the payload.
+fn frame<'a>(message: &impl Serialize, payload: &'a [u8]) -> io::Result<(Vec<u8>, &'a [u8])> {
     let message = serde_json::to_vec(message)?;
     let length = |bytes: &[u8]| u32::try_from(bytes.len()).map(u32::to_le_bytes).map_err(io::Error::other);
-    Ok([&length(&message)?[..], &length(payload)?, &message].concat())
+    let (copied, rest) = payload.split_at(payload.len().min(COPIED_BYTES));
+    Ok(([&length(&message)?[..], &length(payload)?, &message, copied].concat(), rest))
 }
 
 fn buffers(lengths: Lengths) -> [Vec<u8>; 2] {
@@ -59,8 +64,9 @@ fn buffers(lengths: Lengths) -> [Vec<u8>; 2] {
 }
 
 pub fn write(socket: &mut impl Write, message: &impl Serialize, payload: &[u8]) -> io::Result<()> {
-    socket.write_all(&head(message, payload)?)?;
-    socket.write_all(payload)
+    let (start, rest) = frame(message, payload)?;
+    socket.write_all(&start)?;
+    socket.write_all(rest)
 }
 
 pub fn read<T: DeserializeOwned>(socket: &mut impl Read) -> io::Result<(T, Vec<u8>)> {
@@ -73,8 +79,9 @@ pub fn read<T: DeserializeOwned>(socket: &mut impl Read) -> io::Result<(T, Vec<u
 }
 
 pub async fn send(socket: &mut (impl AsyncWrite + Unpin), order: &Order, payload: &[u8]) -> io::Result<()> {
-    socket.write_all(&head(order, payload)?).await?;
-    socket.write_all(payload).await
+    let (start, rest) = frame(order, payload)?;
+    socket.write_all(&start).await?;
+    socket.write_all(rest).await
 }
 
 pub async fn receive(socket: &mut (impl AsyncRead + Unpin)) -> io::Result<(Report, Vec<u8>)> {
