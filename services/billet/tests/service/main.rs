@@ -1,0 +1,13 @@
+//! The binary as its users meet it: on the command line, over HTTP, in a browser, and beside a real Redis.
+
+mod access;
+mod cache;
+mod cli;
+mod cluster;
+mod http;
+mod jobs;
+mod kernel;
+mod load;
+mod page;
+mod settings;
+mod support;
