@@ -3,4 +3,4 @@ files["services/billet/src/jobs/scripts"] = {
   -- Redis gives the first two, and jobs/stream.rs puts the rest before each script.
   read_globals = { "redis", "ARGV", "stream", "expiry", "job", "group", "consumer" },
 }
-files["loadtests"] = { globals = { "wrk", "setup", "init", "request", "response", "done", "counts", "number" } }
+files["loadtests"] = { globals = { "wrk", "init", "request", "done" } }

@@ -37,7 +37,7 @@ lint: ## Check the format, lints and types of every language
 deb: build ## Build a Debian package into out/
 	scripts/build-deb
 
-loadtest: build ## Load two workers with a mix of routes; print throughput, p50, p99 and errors
+loadtest: build ## Load a worker with a mix of routes; print throughput, p50, p99 and errors
 	loadtests/mix
 
 faulttest: build ## Kill workers and Redis under 1,000 jobs, and count the jobs
