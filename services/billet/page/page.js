@@ -9,8 +9,11 @@
 const LINE = 76;
 /** More text than this makes a browser crawl; the link saves all of it. */
 const LONGEST_TEXT = 300_000;
-/** @type {Record<string, string>} */
-const ENDINGS = { mjcf: "xml" };
+/**
+ * The endings of files, where they are not the format's name.
+ * @type {Record<string, string>}
+ */
+const ENDINGS = { mjcf: "xml", urdf: "zip", adams: "adm", document: "json" };
 
 const form = element("request", HTMLFormElement);
 const chooser = element("route", HTMLSelectElement);
@@ -99,7 +102,7 @@ function showStatus(text, failed = false) {
  */
 async function preview(file) {
   if (file.type.startsWith("image/")) return make("img", { src: URL.createObjectURL(file), alt: "Drawing" });
-  if (file.type.startsWith("model/")) return make("p", { textContent: `${file.size} bytes` });
+  if (/^model|zip/.test(file.type)) return make("p", { textContent: `${file.size} bytes` });
   const text = await file.text();
   if (file.type.startsWith("text/html")) {
     const frame = make("iframe", { title: "Report" });
@@ -107,7 +110,7 @@ async function preview(file) {
     return Object.assign(frame, { srcdoc: text });
   }
   if (text.length > LONGEST_TEXT) return make("pre", { textContent: `${text.slice(0, LONGEST_TEXT)} …` });
-  return make("pre", { textContent: file.type.endsWith("json") ? pretty(JSON.parse(text)) : text });
+  return make("pre", { textContent: /[/+]json$/.test(file.type) ? pretty(JSON.parse(text)) : text });
 }
 
 /** @param {AbortSignal} signal */

@@ -36,15 +36,3 @@ fn listening_beyond_loopback_without_keys_is_warned_of() {
     assert!(!warns(&["--bind", "0.0.0.0:0", "--api-keys", "key"]));
     assert!(!warns(&[]));
 }
-
-#[test]
-fn a_capped_key_gets_no_other_route_even_from_the_cache() {
-    let mut server = Server::start(&["--api-keys", "full", "--capped-keys", "part:ner:1"]);
-    server.key = Some("full");
-    assert_eq!(server.post("evaluate", block(1)).volume(), 100.0);
-    server.key = Some("part:ner");
-    for route in routes().filter(|route| route.name != "lod") {
-        server.post(route.name, block(1)).assert_refused(403, "forbidden");
-        server.post(&format!("jobs/{}", route.name), block(1)).assert_refused(403, "forbidden");
-    }
-}

@@ -1,3 +1,5 @@
+use serde_json::json;
+
 use crate::support::{NO_STORE, Redis, Server, block, wait_until};
 
 const ANSWERS: &str = "billet:cache:answer:*";
@@ -44,6 +46,22 @@ fn workers_share_answers_that_are_compressed_and_expire() {
     let [key] = &redis.keys(ANSWERS)[..] else { panic!("a request with no-store was stored") };
     assert!((86_000..=86_400).contains(&redis.ask::<i64>(&["TTL", key])));
     assert!(redis.ask::<usize>(&["STRLEN", key]) < computed.body.len() / 2);
+}
+
+#[test]
+fn another_order_of_levels_reuses_the_merged_model_of_another_worker() {
+    let redis = Redis::start();
+    let (a, b) = (worker(&redis), worker(&redis));
+    let part = |order: [&str; 3]| {
+        let notch =
+            |id: &str, x: u32| json!({"id": id, "type": "box", "op": "cut", "corner": [x, 0, 0], "size": [x, 1, 1]});
+        let block = json!({"id": "block", "type": "box", "size": [10, 10, 10]});
+        json!({"lod": {"order": order}, "features": [block, notch("short", 1), notch("long", 3)]}).to_string()
+    };
+    assert_eq!(a.post("lod", part(["block", "short", "long"])).json()["levels"][1]["volume"], 999.0);
+    wait_until("the model is shared", || !redis.keys("billet:cache:merged_model:*").is_empty());
+    assert_eq!(b.post("lod", part(["block", "long", "short"])).json()["levels"][1]["volume"], 997.0);
+    assert_eq!(b.metric("cache_lookups_total", &["merged_model", "redis", "hit"]), 1.0);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod access;
 mod cache;
+mod capped;
 mod cli;
 mod cluster;
 mod http;

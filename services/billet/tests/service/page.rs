@@ -42,6 +42,14 @@ fn the_page_runs_a_document_and_shows_what_comes_back() {
     // A block is 12 triangles of 50 bytes, after a head of 84.
     assert_eq!((browser.text("#answer a"), browser.text("#answer p")), ("Save export.stl".into(), "684 bytes".into()));
 
+    browser.set("#route", "lod");
+    browser.set("[name=format]", "ndjson");
+    assert!(run(&mut browser).starts_with("Answered"));
+    browser.set("[name=format]", "html");
+    run(&mut browser);
+    assert_eq!(browser.count("#answer iframe[sandbox=allow-scripts][srcdoc*='<canvas']"), 1);
+    browser.screenshot("page with a report");
+
     let outside = "performance.getEntriesByType('resource').filter(it => new URL(it.name).origin != location.origin)";
     assert_eq!(browser.eval(outside), json!([]));
 }
