@@ -2,6 +2,7 @@
 
 #include <BRepBuilderAPI_MakeEdge.hxx>
 #include <BRepBuilderAPI_MakeVertex.hxx>
+#include <BRepLib.hxx>
 #include <BRepPrimAPI_MakePrism.hxx>
 #include <BRepPrimAPI_MakeRevol.hxx>
 #include <BRepPrimAPI_MakeSphere.hxx>
@@ -11,6 +12,7 @@
 #include <Geom_Plane.hxx>
 #include <Geom_TrimmedCurve.hxx>
 #include <Precision.hxx>
+#include <TopExp_Explorer.hxx>
 #include <TopoDS.hxx>
 #include <gp_Circ.hxx>
 
@@ -49,6 +51,11 @@ Owned make_sphere(const Xyz &center, const Xyz &pole, const Xyz &seam, double ra
 
 static List swept(BRepPrimAPI_MakeSweep &sweep, const RawShape &face) {
   List found = list(std::array{*own(sweep.Shape()), *own(sweep.FirstShape()), *own(sweep.LastShape())});
+  // A curve in a plane is otherwise projected anew each time that it is asked for.
+  const List faces = subshapes(sweep.Shape(), TopAbs_FACE, true);
+  for (const RawShape &side : *faces)
+    for (TopExp_Explorer edge(side, TopAbs_EDGE); edge.More(); edge.Next())
+      BRepLib::BuildPCurveForEdgeOnPlane(TopoDS::Edge(edge.Current()), TopoDS::Face(side));
   const List edges = subshapes(face, TopAbs_EDGE, true);
   for (const RawShape &edge : *edges) {
     const TopTools_ListOfShape &sides = sweep.Generated(edge);

@@ -3,45 +3,13 @@
 #include <BOPAlgo_BOP.hxx>
 #include <BOPAlgo_Builder.hxx>
 #include <BOPAlgo_BuilderSolid.hxx>
-#include <BOPTools_AlgoTools.hxx>
 #include <BRepTools_History.hxx>
-#include <IntTools_Context.hxx>
 #include <ShapeUpgrade_UnifySameDomain.hxx>
 #include <TopoDS.hxx>
-#include <sstream>
 
 #include "outcome.hpp"
 
 namespace billet {
-static void require_success(const BOPAlgo_Options &algorithm) {
-  if (!algorithm.HasErrors())
-    return;
-  std::ostringstream report;
-  algorithm.DumpErrors(report);
-  throw std::runtime_error(report.str());
-}
-
-static List perform(BOPAlgo_Builder &builder, const RawShape &tracked, double fuzz) {
-  builder.SetNonDestructive(true);
-  builder.SetRunParallel(true);
-  builder.SetCheckInverted(false);
-  builder.SetToFillHistory(false);
-  builder.SetFuzzyValue(fuzz);
-  builder.Perform();
-  require_success(builder);
-  const Handle(IntTools_Context) context = builder.Context();
-  return outcome(builder.Shape(), tracked, [&](const RawShape &shape) {
-    const TopTools_ListOfShape *found = builder.Images().Seek(shape);
-    if (found == nullptr)
-      return or_itself(shape, {});
-    TopTools_ListOfShape images = *found;
-    for (RawShape &image : images)
-      if (shape.ShapeType() == TopAbs_FACE && BOPTools_AlgoTools::IsSplitToReverse(image, shape, context))
-        image.Reverse();
-    return images;
-  });
-}
-
 List split(const RawShape &operands, const RawShape &tracked, double fuzz) {
   BOPAlgo_Builder builder;
   builder.SetArguments(members(operands));

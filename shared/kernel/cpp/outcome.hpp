@@ -1,7 +1,10 @@
 // The result of an operation, followed by a compound of images for each tracked shape.
 #pragma once
 
-#include <TopTools_ListOfShape.hxx>
+#include <BOPAlgo_Builder.hxx>
+#include <BOPTools_AlgoTools.hxx>
+#include <IntTools_Context.hxx>
+#include <sstream>
 
 #include "shape.hpp"
 
@@ -32,5 +35,35 @@ inline TopTools_ListOfShape or_itself(const RawShape &shape, TopTools_ListOfShap
   if (images.IsEmpty())
     images.Append(shape);
   return images;
+}
+
+inline void require_success(const BOPAlgo_Options &algorithm) {
+  if (!algorithm.HasErrors())
+    return;
+  std::ostringstream report;
+  algorithm.DumpErrors(report);
+  throw std::runtime_error(report.str());
+}
+
+// Runs a general fuse or a Boolean. The pieces of a face are turned the way that it looks.
+inline List perform(BOPAlgo_Builder &builder, const RawShape &tracked, double fuzz) {
+  builder.SetNonDestructive(true);
+  builder.SetRunParallel(true);
+  builder.SetCheckInverted(false);
+  builder.SetToFillHistory(false);
+  builder.SetFuzzyValue(fuzz);
+  builder.Perform();
+  require_success(builder);
+  const Handle(IntTools_Context) context = builder.Context();
+  return outcome(builder.Shape(), tracked, [&](const RawShape &shape) {
+    const TopTools_ListOfShape *found = builder.Images().Seek(shape);
+    if (found == nullptr)
+      return or_itself(shape, {});
+    TopTools_ListOfShape images = *found;
+    for (RawShape &image : images)
+      if (shape.ShapeType() == TopAbs_FACE && BOPTools_AlgoTools::IsSplitToReverse(image, shape, context))
+        image.Reverse();
+    return images;
+  });
 }
 } // namespace billet

@@ -10,8 +10,8 @@ use crate::Body;
 /// The part after some stages of its history.
 pub(crate) struct Prefix {
     pub body: Body,
-    /// For each step so far, whether it changed the part.
-    pub effects: Vec<bool>,
+    /// For each step so far, by how much it changed the volume; none if it changed nothing.
+    pub effects: Vec<Option<f64>>,
 }
 
 /// Keeps the prefixes of the most recent builds, up to a number of bytes. Clones share one cache.
@@ -53,7 +53,7 @@ impl Cache {
         let mut trails = self.lock();
         let (mut bytes, mut before) = (0, Body::empty(nalgebra::Point3::origin()));
         for (key, prefix) in trail {
-            let weigh = || prefix.body.bytes_beyond(&before) + prefix.effects.len() as u64;
+            let weigh = || prefix.body.bytes_beyond(&before) + size_of_val(&prefix.effects[..]) as u64;
             let entry = trails.prefixes.entry(*key).or_insert_with(|| (prefix.clone(), weigh(), 0));
             entry.2 += 1;
             bytes += entry.1;

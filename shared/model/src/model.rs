@@ -16,6 +16,8 @@ pub struct Model {
     /// The unit that answers about it use. The model itself is in millimetres.
     pub units: Units,
     pub warnings: Vec<Warning>,
+    /// By how much each step of its history changed the volume, if a [`crate::Builder`] made it.
+    pub changes: Vec<f64>,
     body: Body,
     /// A file's faces stay apart, as the file has them, even where they lie on one surface.
     imported: bool,
@@ -42,7 +44,15 @@ pub struct Measures {
 
 impl Model {
     pub fn new(body: Body, units: Units, warnings: Vec<Warning>) -> Self {
-        Self { units, warnings, body, imported: false, topology: OnceLock::new(), merged: OnceLock::new() }
+        Self {
+            units,
+            warnings,
+            changes: Vec::new(),
+            body,
+            imported: false,
+            topology: OnceLock::new(),
+            merged: OnceLock::new(),
+        }
     }
 
     /// The solids of a STEP file, plain or gzipped.

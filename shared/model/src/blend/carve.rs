@@ -10,7 +10,7 @@ use nalgebra::{Matrix3, Point2, Point3, Unit, Vector3};
 
 use super::section::Section;
 use super::{Crease, Task};
-use crate::body::Operand;
+use crate::body::{Manner, Operand};
 use crate::form::turn_about;
 use crate::{Body, Form, Outline, Region, Side};
 
@@ -218,8 +218,9 @@ impl Task<'_> {
         for slant in &slants {
             tool = tool.combined(Op::Cut, &self.beyond(slant, 2.0 * form.bounds().diagonal(), sweep.edge)?)?;
         }
-        let spliced =
-            slants.is_empty().then(|| body.spliced(sweep.op, &[Operand { form: &form, body: tool.clone() }]).ok());
+        let spliced = slants
+            .is_empty()
+            .then(|| body.spliced(sweep.op, &[Operand { form: &form, body: tool.clone() }], Manner::default()).ok());
         spliced.flatten().map_or_else(|| body.combined(sweep.op, &tool), |(body, _)| Ok(body))
     }
 

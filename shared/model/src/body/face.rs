@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use billet_kernel::{Bounds, Kind, Moments, Result, Shape, Surface};
+use billet_kernel::{Bounds, Error, Kind, Moments, Result, Shape, Surface};
 use nalgebra::Point3;
 
 use crate::Origin;
@@ -19,6 +19,8 @@ pub struct Face {
     frame: Shape,
     holes: Vec<Arc<Hole>>,
     whole: OnceLock<Shape>,
+    /// The piece that it was cut as, if that has not passed the kernel's check yet, and the verdict once it is known.
+    unchecked: Option<(Shape, OnceLock<bool>)>,
 }
 
 /// An inner loop of a flat face.
@@ -57,7 +59,22 @@ impl Face {
             frame,
             holes,
             whole: shape.into(),
+            unchecked: None,
         })
+    }
+
+    /// A piece that the kernel has cut.
+    pub(super) fn cut(shape: &Shape, datum: Point3<f64>, deferring: bool) -> Result<Self> {
+        let face = Self { unchecked: Some((shape.clone(), OnceLock::new())), ..Self::new(shape.clone(), datum)? };
+        if face.moments.area() > 0.0 && (deferring || face.is_valid()) {
+            Ok(face)
+        } else {
+            Err(Error::new("a face of the result is not valid"))
+        }
+    }
+
+    pub(super) fn is_valid(&self) -> bool {
+        self.unchecked.as_ref().is_none_or(|(piece, verdict)| *verdict.get_or_init(|| piece.is_valid()))
     }
 
     /// Takes those of the origins that lay here. A piece of a merged face is thereby rid of most of the others.
@@ -90,6 +107,10 @@ impl Face {
         }
         let wires: Vec<Shape> = self.frame.children().into_iter().chain(holes.map(|hole| hole.wire.clone())).collect();
         self.frame.with_children(&wires).expect("a face holds its own wires")
+    }
+
+    pub(super) fn hole_bounds(&self) -> impl Iterator<Item = Bounds> {
+        self.holes.iter().map(|hole| hole.bounds)
     }
 
     pub(super) fn add_hole(&mut self, hole: Arc<Hole>) {

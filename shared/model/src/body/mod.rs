@@ -15,9 +15,11 @@ use std::sync::Arc;
 use billet_kernel::{Bounds, Error, Kind, Moments, Result, Shape};
 use nalgebra::{Point3, Vector3};
 use petgraph::unionfind::UnionFind;
+use rayon::prelude::*;
 
 pub use self::face::Face;
-pub(crate) use self::splice::Operand;
+pub(crate) use self::plain::FUZZ;
+pub(crate) use self::splice::{Manner, Operand};
 pub(crate) use self::stored::StoredBody;
 use crate::Origin;
 use crate::origin::Maker;
@@ -129,6 +131,12 @@ impl Body {
             return Err(Error::new(format!("the result's faces do not close: {gap:.3e} mm² is open")));
         }
         Ok(())
+    }
+
+    /// The kernel's check of the faces whose splice has left it for later.
+    pub(crate) fn check_new_faces(&self) -> Result<()> {
+        let valid = self.faces.par_iter().all(|face| face.is_valid());
+        if valid { Ok(()) } else { Err(Error::new("a face of the result is not valid")) }
     }
 
     /// The uses of each edge that bounds a face, in a fixed order.

@@ -1,15 +1,18 @@
 //! Builds a history stage by stage, from the longest prefix that a cache holds.
 
+mod schedule;
 mod stage;
 
 use std::sync::Arc;
 
 use billet_document::part::Op;
-use billet_document::{Key, Part, Problem, Result, Store, Warning, quoted};
+use billet_document::{Code, Key, Part, Problem, Result, Store, Warning, quoted};
 use billet_kernel::Shape;
 use nalgebra::Point3;
+use serde::Serialize;
 
-use self::stage::{Stage, stages};
+use self::schedule::stages;
+use self::stage::Stage;
 use crate::body::StoredBody;
 use crate::cache::Prefix;
 use crate::history::lower;
@@ -26,7 +29,18 @@ const LAYER: &str = "prefix";
 pub struct Builder<'a> {
     cache: Cache,
     store: Option<&'a dyn Store>,
-    plain: bool,
+    pace: Pace,
+}
+
+/// Which shortcuts a build takes.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+enum Pace {
+    /// Tools that do not meet go together out of turn, and only the faces that remain are checked.
+    Quick,
+    /// Tools keep their order, and each face is checked when it is made. This follows when a quick build fails.
+    Careful,
+    /// The kernel's own Booleans on whole solids.
+    Plain,
 }
 
 impl Default for Builder<'_> {
@@ -38,12 +52,12 @@ impl Default for Builder<'_> {
 
 impl<'a> Builder<'a> {
     pub fn new(cache: Cache, store: Option<&'a dyn Store>) -> Self {
-        Self { cache, store, plain: false }
+        Self { cache, store, pace: Pace::Quick }
     }
 
     /// Takes no shortcut: one Boolean on whole solids for each tool. The shortcuts are tested against this.
     pub fn plain() -> Self {
-        Self { plain: true, ..Self::default() }
+        Self { pace: Pace::Plain, ..Self::default() }
     }
 
     /// Where a feature refers to a face or an edge, the part so far is built to find it.
@@ -62,12 +76,22 @@ impl<'a> Builder<'a> {
 
     /// The part after the first `steps` steps of a history; none while no material has been added.
     pub fn build_prefix(&self, history: &History, steps: usize) -> Result<Option<Model>> {
-        let stages = stages(history, steps);
+        match self.build_at_pace(history, steps) {
+            Err(problem) if self.pace == Pace::Quick && problem.code == Code::FeatureFailed => {
+                tracing::debug!(%problem, "the quick build failed");
+                Self { pace: Pace::Careful, ..self.clone() }.build_at_pace(history, steps)
+            }
+            built => built,
+        }
+    }
+
+    fn build_at_pace(&self, history: &History, steps: usize) -> Result<Option<Model>> {
+        let stages = stages(history, steps, self.pace == Pace::Quick);
         let chain = |key: &mut Key, stage: &Stage<'_>| {
             *key = key.then(stage);
             Some(*key)
         };
-        let keys: Vec<Key> = stages.iter().scan(Key::of(LAYER, &self.plain), chain).collect();
+        let keys: Vec<Key> = stages.iter().scan(Key::of(LAYER, &self.pace), chain).collect();
         let mut found = self.cache.find(&keys);
         found.extend(self.fetch(&keys, found.last().map_or(0, |(index, _)| index + 1)));
         let done = found.last().map_or(0, |(index, _)| index + 1);
@@ -80,16 +104,21 @@ impl<'a> Builder<'a> {
         if last.body.is_empty() {
             return Ok(None);
         }
-        last.body.check_closed().map_err(|error| history.steps[steps - 1].blame(error.into()))?;
+        last.body
+            .check_closed()
+            .and_then(|()| last.body.check_new_faces())
+            .map_err(|error| history.steps[steps - 1].blame(error.into()))?;
         let mut warnings = Vec::new();
         for (i, step) in history.steps[..steps].iter().enumerate() {
             warnings.extend(step.warnings.iter().cloned());
-            if last.effects.get(i) != Some(&true) {
+            if last.effects.get(i).is_none_or(Option::is_none) {
                 let detail = format!("the feature {} changes nothing", quoted(&step.id));
                 warnings.push(Warning::new("no_effect", Some(&step.id), detail));
             }
         }
-        Ok(Some(Model::new(last.body.clone(), history.units, warnings)))
+        let mut model = Model::new(last.body.clone(), history.units, warnings);
+        model.changes = (0..steps).map(|i| last.effects.get(i).copied().flatten().unwrap_or_default()).collect();
+        Ok(Some(model))
     }
 
     /// The solids that a step adds, cuts or intersects with. Those of a blend or a rework are what it changed in the
@@ -124,8 +153,8 @@ impl<'a> Builder<'a> {
         let stride = stages.len().div_ceil(MOST_PREFIXES);
         let mut unshared = 0;
         for (i, (stage, key)) in stages.iter().zip(keys).enumerate() {
-            prefix = Arc::new(stage.apply(&prefix, history, self.plain)?);
-            tracing::info!(target: "billet::progress", done = stage.step() + 1, total = history.steps.len());
+            prefix = Arc::new(stage.apply(&prefix, history, self.pace)?);
+            tracing::info!(target: "billet::progress", done = prefix.effects.len(), total = history.steps.len());
             let left = stages.len() - 1 - i;
             if left.is_multiple_of(stride) {
                 trail.push((*key, prefix.clone()));
@@ -144,12 +173,12 @@ impl<'a> Builder<'a> {
     fn fetch(&self, keys: &[Key], done: usize) -> Option<(usize, Arc<Prefix>)> {
         let longest_first: Vec<Key> = keys.iter().skip(done + STAGES_WORTH_SHARING - 1).rev().copied().collect();
         let (from_end, bytes) = self.store.filter(|_| !longest_first.is_empty())?.first(LAYER, &longest_first)?;
-        let (body, effects): (StoredBody, Vec<bool>) = postcard::from_bytes(&bytes).ok()?;
+        let (body, effects): (StoredBody, Vec<Option<f64>>) = postcard::from_bytes(&bytes).ok()?;
         Some((keys.len() - 1 - from_end, Arc::new(Prefix { body: body.restore().ok()?, effects })))
     }
 
     fn store(&self, key: Key, prefix: &Prefix) -> Option<()> {
-        let store = self.store?;
+        let store = self.store.filter(|_| prefix.body.check_new_faces().is_ok())?;
         store.put(LAYER, key, postcard::to_stdvec(&(StoredBody::of(&prefix.body).ok()?, &prefix.effects)).ok()?);
         Some(())
     }

@@ -1,17 +1,14 @@
-//! Groups a history into stages, and applies one stage to a body in the first way that passes its checks.
+//! Applies one stage of a history to a body, in the first way that passes its checks.
 
 use billet_document::part::Op;
 use billet_document::{Problem, Result};
-use billet_kernel::Bounds;
-use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::body::Operand;
+use super::Pace;
+use crate::body::{FUZZ, Manner, Operand};
 use crate::cache::Prefix;
-use crate::{Action, Blend, Body, Form, History, Rework, Tool};
+use crate::{Blend, Body, Form, History, Rework, Tool};
 
-/// The kernel's work on a face grows faster than the number of tools that meet it.
-const LARGEST_BATCH: usize = 24;
 /// Where a seam goes on a second try, in radians: somewhere that nobody draws.
 const ODD_SEAM: f64 = 0.6137;
 
@@ -24,103 +21,98 @@ pub(super) enum Stage<'a> {
     Rework(&'a Rework),
 }
 
-pub(super) fn stages(history: &History, steps: usize) -> Vec<Stage<'_>> {
-    let (mut stages, mut places) = (Vec::new(), Vec::<Bounds>::new());
-    for step in &history.steps[..steps] {
-        match &step.action {
-            Action::Blend(blend) => stages.push(Stage::Blend(blend)),
-            Action::Rework(rework) => stages.push(Stage::Rework(rework)),
-            Action::Tools(_) => {}
-        }
-        for tool in step.tools() {
-            let place = tool.form.bounds().grown(2.0 * Body::MARGIN);
-            let joins = |batch: &[&Tool]| match tool.op {
-                op if op != batch[0].op => false,
-                Op::Intersect => (batch[0].maker.step, batch[0].group) == (tool.maker.step, tool.group),
-                _ => batch.len() < LARGEST_BATCH && !places.iter().any(|other| other.meets(&place)),
-            };
-            match stages.last_mut() {
-                Some(Stage::Tools(batch)) if joins(batch) => batch.push(tool),
-                _ => {
-                    stages.push(Stage::Tools(vec![tool]));
-                    places.clear();
-                }
-            }
-            places.push(place);
-        }
-    }
-    stages
-}
-
 impl Stage<'_> {
-    /// The step that its last part belongs to.
-    pub fn step(&self) -> usize {
-        match self {
-            Self::Tools(tools) => tools[tools.len() - 1].maker.step,
-            Self::Blend(blend) => blend.maker.step,
-            Self::Rework(rework) => rework.maker.step,
-        }
-    }
-
-    /// With `plain`, only the kernel's own Booleans on whole solids are used.
-    pub fn apply(&self, before: &Prefix, history: &History, plain: bool) -> Result<Prefix> {
-        let mut effects = before.effects.clone();
-        effects.resize(self.step() + 1, false);
+    pub fn apply(&self, before: &Prefix, history: &History, pace: Pace) -> Result<Prefix> {
+        let mut after = Prefix { body: before.body.clone(), effects: before.effects.clone() };
         let blame = |step: usize| move |problem| history.steps[step].blame(problem);
-        let mut body = before.body.clone();
         match self {
             Self::Blend(blend) => {
                 let _stage = tracing::info_span!(target: "billet::stage", "blend").entered();
-                body = blend.apply(&body, None, history.units).map_err(blame(self.step()))?;
-                effects[self.step()] = true;
+                let step = blend.maker.step;
+                after.take(step, Some(blend.apply(&before.body, None, history.units).map_err(blame(step))?));
             }
             Self::Rework(rework) => {
                 let _stage = tracing::info_span!(target: "billet::stage", "rework").entered();
-                if let Some(after) = changed(&body, rework.apply(&body, history.units).map_err(blame(self.step()))?) {
-                    (body, effects[self.step()]) = (after, true);
-                }
+                let step = rework.maker.step;
+                after
+                    .take(step, changed(&before.body, rework.apply(&before.body, history.units).map_err(blame(step))?));
             }
             Self::Tools(tools) if tools[0].op == Op::Intersect => {
                 let _stage = tracing::info_span!(target: "billet::stage", "boolean").entered();
-                if let Some(changed) = intersect(&body, tools).map_err(blame(self.step()))? {
-                    (body, effects[self.step()]) = (changed, true);
-                }
+                let step = tools[0].maker.step;
+                after.take(step, intersect(&before.body, tools).map_err(blame(step))?);
             }
             Self::Tools(tools) => {
                 let _stage = tracing::info_span!(target: "billet::stage", "boolean").entered();
-                let batch = (tools.len() > 1 && !plain).then(|| splice(&body, tools, 0.0).ok()).flatten();
-                if let Some((changed, each)) = batch.filter(|(changed, _)| !changed.is_empty()) {
-                    tools.iter().zip(each).for_each(|(tool, effect)| effects[tool.maker.step] |= effect);
-                    return Ok(Prefix { body: changed, effects });
-                }
-                for tool in tools {
-                    if let Some(changed) = apply_tool(&body, tool, plain).map_err(blame(tool.maker.step))? {
-                        (body, effects[tool.maker.step]) = (changed, true);
-                    }
-                }
+                after.apply_tools(tools, history, pace)?;
             }
         }
-        Ok(Prefix { body, effects })
+        Ok(after)
     }
 }
 
-fn splice(body: &Body, tools: &[&Tool], seam: f64) -> billet_kernel::Result<(Body, Vec<bool>)> {
+impl Prefix {
+    fn record(&mut self, step: usize, change: Option<f64>) {
+        self.effects.resize(self.effects.len().max(step + 1), None);
+        if let Some(change) = change {
+            *self.effects[step].get_or_insert_default() += change;
+        }
+    }
+
+    /// Goes on with what a step made of the body, if it changed it.
+    fn take(&mut self, step: usize, body: Option<Body>) {
+        self.record(step, body.as_ref().map(|body| body.volume() - self.body.volume()));
+        if let Some(body) = body {
+            self.body = body;
+        }
+    }
+
+    /// All at once, or else in halves, so that one awkward tool does not slow the others down.
+    fn apply_tools(&mut self, tools: &[&Tool], history: &History, pace: Pace) -> Result<()> {
+        if let [tool] = tools {
+            let step = tool.maker.step;
+            self.take(step, apply_tool(&self.body, tool, pace).map_err(|problem| history.steps[step].blame(problem))?);
+            return Ok(());
+        }
+        let manner = Manner { deferring: pace == Pace::Quick, ..Manner::default() };
+        let batch = (pace != Pace::Plain).then(|| splice(&self.body, tools, 0.0, manner).ok()).flatten();
+        if let Some((body, changes)) = batch.filter(|(body, _)| !body.is_empty()) {
+            tools.iter().zip(changes).for_each(|(tool, change)| self.record(tool.maker.step, change));
+            self.body = body;
+            return Ok(());
+        }
+        tools.chunks(tools.len().div_ceil(2)).try_for_each(|half| self.apply_tools(half, history, pace))
+    }
+}
+
+fn splice(body: &Body, tools: &[&Tool], seam: f64, manner: Manner) -> billet_kernel::Result<(Body, Vec<Option<f64>>)> {
     if tools.iter().any(|tool| matches!(tool.form, Form::Solid { .. })) {
         return Err(billet_kernel::Error::new("a tool has no simple form"));
     }
-    let operand = |tool: &'_ &Tool| tool.form.body(&tool.maker, body.datum(), seam);
-    let bodies = tools.par_iter().map(operand).collect::<billet_kernel::Result<Vec<_>>>()?;
+    let operand = |tool: &&'_ Tool| tool.form.body(&tool.maker, body.datum(), seam);
+    let bodies = tools.iter().map(operand).collect::<billet_kernel::Result<Vec<_>>>()?;
     let operands: Vec<Operand<'_>> =
         tools.iter().zip(bodies).map(|(tool, body)| Operand { form: &tool.form, body }).collect();
-    body.spliced(tools[0].op, &operands)
+    body.spliced(tools[0].op, &operands, manner)
         .inspect_err(|error| tracing::debug!(%error, tools = tools.len(), "splice failed"))
 }
 
 /// None if the tool changes nothing.
-fn apply_tool(body: &Body, tool: &Tool, plain: bool) -> Result<Option<Body>> {
-    let spliced = |seam| splice(body, &[tool], seam).map(|(changed, effects)| effects[0].then_some(changed));
+fn apply_tool(body: &Body, tool: &Tool, pace: Pace) -> Result<Option<Body>> {
+    let spliced = |(seam, manner)| {
+        let (changed, effects) = splice(body, &[tool], seam, manner).ok()?;
+        Some(effects[0].map(|_| changed))
+    };
+    let usual = Manner::default();
+    let tries = [
+        (0.0, Manner { deferring: pace == Pace::Quick, ..usual }),
+        (ODD_SEAM, usual),
+        (0.0, Manner { unmarked: true, ..usual }),
+        (0.0, Manner { fuzz: FUZZ, ..usual }),
+        (ODD_SEAM, Manner { fuzz: FUZZ, unmarked: true, ..usual }),
+    ];
     let whole = |seam| Ok(changed(body, body.combined(tool.op, &tool.form.body(&tool.maker, body.datum(), seam)?)?));
-    let quick = (!plain).then(|| spliced(0.0).or_else(|_| spliced(ODD_SEAM)).ok()).flatten();
+    let quick = tries.into_iter().filter(|_| pace != Pace::Plain).find_map(spliced);
     let result = quick.map_or_else(|| whole(0.0).or_else(|first| whole(ODD_SEAM).map_err(|_| first)), Ok);
     something_left(result.map_err(gave_up)?, "removes all of the part")
 }

@@ -2,11 +2,11 @@
 
 use billet_document::part::{Op, Selector};
 use billet_document::{Problem, Result, Units};
-use billet_kernel::{Error, Kind, Place, Shape, hollow};
+use billet_kernel::{Error, Kind, Place, Shape, Surface, hollow};
 use nalgebra::{Point3, Unit, Vector3};
 
 use crate::origin::{Maker, bracketed};
-use crate::{Body, Topology};
+use crate::{Body, NamedFace, Topology};
 
 /// By what share a wall may miss its thickness. Offsets of splines are approximate.
 const SLACK: f64 = 1e-3;
@@ -27,11 +27,13 @@ pub(super) fn hollowed(body: &Body, open: &[Selector], thickness: f64, maker: &M
         )));
     }
     let task = Task { body, open: topology.select_faces(open, units)?, topology, thickness, maker };
-    task.attempt(false).or_else(|first| task.attempt(true).map_err(|_| first)).map_err(|cause| {
-        let advice = "try thinner walls, or add small fillets and details after the shell";
-        Problem::failed(format!("walls of {} cannot be made: {cause}; {advice}", units.show(thickness)))
-            .at("/thickness")
-    })
+    task.attempt(false)
+        .or_else(|first| task.attempt(true).or_else(|_| task.with_sharp_cavity()).map_err(|_| first))
+        .map_err(|cause| {
+            let advice = "try thinner walls, or add small fillets and details after the shell";
+            Problem::failed(format!("walls of {} cannot be made: {cause}; {advice}", units.show(thickness)))
+                .at("/thickness")
+        })
 }
 
 impl Task<'_> {
@@ -52,9 +54,36 @@ impl Task<'_> {
         if open.is_empty() {
             walls = self.body.combined(Op::Cut, &walls)?;
         }
-        if walls.volume() > self.body.volume() * (1.0 - 1e-9) {
-            return Err(Error::new("no room is left inside"));
+        self.check_walls(&walls)?;
+        Ok(walls)
+    }
+
+    /// A round or a bevel that the walls outgrow has no inner face, which the kernel cannot cope with. So the cavity
+    /// is that of the part without them.
+    fn with_sharp_cavity(&self) -> billet_kernel::Result<Body> {
+        let outgrown = |face: &&NamedFace| match face.surface {
+            Surface::Cylinder { radius, convex, .. }
+            | Surface::Sphere { radius, convex, .. }
+            | Surface::Torus { minor_radius: radius, convex, .. } => convex && radius < self.thickness + 1e-6,
+            _ => {
+                let perimeter: f64 = face.edges.iter().map(|&edge| self.topology.edges[edge].length).sum();
+                face.origins[0].label.ends_with(')') && 2.0 * face.area / perimeter < 0.83 * self.thickness
+            }
+        };
+        let small: Vec<Shape> =
+            self.topology.faces.iter().filter(outgrown).flat_map(|face| face.pieces.clone()).collect();
+        if small.is_empty() {
+            return Err(Error::new("no face is outgrown"));
         }
+        let sharp = Body::of_solids(&self.body.shape()?.without_faces(&small)?)?;
+        let (topology, mut open) = (Topology::unnamed(&sharp, true)?, Vec::new());
+        for &face in &self.open {
+            for (point, _) in samples(&self.topology.faces[face].pieces[0])?.take(1) {
+                open.extend(topology.nearest_faces(point, |_| true)?.1);
+            }
+        }
+        let hollowed = Task { body: &sharp, topology, open, ..*self }.attempt(false)?;
+        let walls = self.named(self.body.combined(Op::Cut, &sharp.combined(Op::Cut, &hollowed)?)?.shape()?, 1.0)?;
         self.check_walls(&walls)?;
         Ok(walls)
     }
@@ -86,6 +115,9 @@ impl Task<'_> {
 
     /// Behind each outer face there is material, and air beyond it unless another wall is near.
     fn check_walls(&self, walls: &Body) -> billet_kernel::Result<()> {
+        if walls.volume() > self.body.volume() * (1.0 - 1e-9) {
+            return Err(Error::new("no room is left inside"));
+        }
         for (index, face) in self.topology.faces.iter().enumerate().filter(|(index, _)| self.is_wall(*index)) {
             for (point, normal) in samples(&face.pieces[0])?.take(2) {
                 let [within, beyond] =

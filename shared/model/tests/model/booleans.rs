@@ -148,3 +148,17 @@ fn adjacency_follows_volumes_not_boxes() {
         [(None, vec![]), (Some(0), vec![0]), (Some(1), vec![0, 1]), (Some(0), vec![0]), (Some(1), vec![0, 1])];
     assert_eq!(found, expected);
 }
+
+#[test]
+fn a_countersink_that_grazes_the_round_corner_of_a_pocket() {
+    // The kernel at first loses the 0.02 mm of their crossing that lies on the corner, and leaves a sliver standing.
+    let plane = json!({"origin": [40, 0, 20], "normal": [0, -1, 0], "x_axis": [0, 0, 1]});
+    let outline = json!({"type": "rect", "center": [1.768, -7.839], "size": [14.384, 20.716], "corner_radius": 3});
+    let pocket = json!({"id": "pocket", "type": "extrude", "sketch": {"plane": plane, "profiles": [{"outer": outline}]}, "distance": -8.412});
+    let sunk = json!({"direction": [0, 1, 0], "depth": 11.399, "countersink": {"diameter": 12, "angle": 90}});
+    let part = part(&[base(80.0, 80.0, 40.0), pocket.cut(), hole("h", 6.0, [52.743, 0.0, 20.043]).with(sunk)]);
+    for builder in [billet_model::Builder::default(), billet_model::Builder::plain()] {
+        let in_sliver = nalgebra::Point3::new(52.743, 0.1, 14.476);
+        assert_eq!(builder.build(&part).unwrap().body().place(in_sliver), Ok(billet_kernel::Place::Outside));
+    }
+}

@@ -78,8 +78,9 @@ pub fn names(model: &Model) -> Vec<String> {
 fn points_are_where_the_last_feature_that_holds_them_says() {
     for seed in seeds() {
         let (solids, features) = generate(seed, 10);
-        let model =
-            Builder::default().build(&part(&features)).unwrap_or_else(|problem| panic!("seed {seed}: {problem}"));
+        let model = Builder::default()
+            .build(&part(&features))
+            .unwrap_or_else(|problem| panic!("seed {seed}: {problem}\n{}", json!({"features": features})));
         let mut rng = SmallRng::seed_from_u64(seed);
         for _ in 0..40 {
             let point = [50.0, 40.0, 30.0].map(|most| rng.random_range(-5.0..most));
@@ -97,7 +98,7 @@ fn points_are_where_the_last_feature_that_holds_them_says() {
 fn splicing_agrees_with_whole_booleans() {
     let mut compared = 0;
     for seed in seeds() {
-        let part = part(&generate(seed, 8).1);
+        let part = part(&generate(seed, 10).1);
         // The kernel's own Boolean fails on some of these.
         let Ok(plain) = Builder::plain().build(&part) else { continue };
         let quick = Builder::default().build(&part).unwrap();
@@ -105,6 +106,9 @@ fn splicing_agrees_with_whole_booleans() {
         assert_close(a.volume, b.volume);
         assert_close(a.area, b.area);
         assert_eq!((a.solids, &quick.warnings), (b.solids, &plain.warnings), "seed {seed}");
+        for (quick, plain) in quick.changes.iter().zip(&plain.changes) {
+            assert!((quick - plain).abs() < 1e-3, "seed {seed}: a step changed {quick} or {plain} mm³");
+        }
         compared += 1;
     }
     assert!(compared * 4 >= seeds().end * 3);

@@ -56,6 +56,14 @@ fn corners_shrink_in_a_shell_or_come_out_sharp() {
 }
 
 #[test]
+fn small_blends_leave_no_trace_inside_a_shell() {
+    let edge = [[0.0, 15.0, 0.0]];
+    for (blend, lost) in [(chamfer(1.0, &edge), 15.0), (fillet(1.0, &edge), 30.0 - 7.5 * PI)] {
+        assert_volume(&[base(40.0, 30.0, 20.0), blend, shell(3.0, &["base/+z"])], 24000.0 - 34.0 * 24.0 * 17.0 - lost);
+    }
+}
+
+#[test]
 fn walls_that_leave_no_room_are_refused() {
     for thickness in [15.0, 16.0, 25.0] {
         let problem = refusal(&[base(40.0, 30.0, 20.0), shell(thickness, &["base/+z"])]);

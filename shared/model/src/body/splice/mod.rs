@@ -10,9 +10,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use billet_document::part::Op;
-use billet_kernel::{Bounds, Error, Moments, Place, Result, Shape, split};
+use billet_kernel::{Bounds, Error, Moments, Place, Result, Shape, imprint};
 use nalgebra::Point3;
-use rayon::prelude::*;
 
 use self::balance::{Balance, Choice};
 use super::face::Hole;
@@ -28,6 +27,17 @@ const PROBES: usize = 3;
 pub(crate) struct Operand<'a> {
     pub form: &'a Form,
     pub body: Body,
+}
+
+/// How a splice goes about its work.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Manner {
+    /// Faces this close count as touching.
+    pub fuzz: f64,
+    /// First rids the faces of the marks that mere touches have left, which the kernel can stumble over.
+    pub unmarked: bool,
+    /// Leaves the kernel's check of each new face to [`Body::check_new_faces`]. Most are cut again before then.
+    pub deferring: bool,
 }
 
 /// A face of the body that a tool may meet, without the holes that none meets.
@@ -52,15 +62,16 @@ struct Splice<'a> {
     op: Op,
     operands: &'a [Operand<'a>],
     places: Vec<Bounds>,
+    manner: Manner,
     /// For each operand, the moments of what comes less those of what goes; none while nothing has.
     change: Vec<Option<Moments>>,
 }
 
 impl Body {
-    /// Adds or cuts operands that do not meet each other. Also tells for each whether it changed anything.
-    pub(crate) fn spliced(&self, op: Op, operands: &[Operand<'_>]) -> Result<(Self, Vec<bool>)> {
+    /// Adds or cuts operands that do not meet each other. Also tells by how much each changed the volume, if at all.
+    pub(crate) fn spliced(&self, op: Op, operands: &[Operand<'_>], manner: Manner) -> Result<(Self, Vec<Option<f64>>)> {
         let places: Vec<Bounds> = operands.iter().map(|operand| operand.form.bounds().grown(Self::MARGIN)).collect();
-        Splice { body: self, op, operands, places, change: vec![None; operands.len()] }.run()
+        Splice { body: self, op, operands, places, manner, change: vec![None; operands.len()] }.run()
     }
 
     /// Things further apart than this do not meet.
@@ -68,8 +79,8 @@ impl Body {
 }
 
 impl<'a> Splice<'a> {
-    fn run(mut self) -> Result<(Body, Vec<bool>)> {
-        let nearby = self.nearby();
+    fn run(mut self) -> Result<(Body, Vec<Option<f64>>)> {
+        let nearby = self.nearby()?;
         let (images, pieces) = self.cut_up(&nearby)?;
         let mut balance = Balance::new(pieces.iter().map(|piece| &piece.shape));
         balance::check_border(nearby.iter().map(|near| &near.shape), images.iter().flatten())?;
@@ -83,30 +94,17 @@ impl<'a> Splice<'a> {
 
         let arrivals: Vec<&Piece<'_>> =
             pieces.iter().zip(&comes).filter(|(_, c)| **c == Choice::In).map(|(p, _)| p).collect();
-        let datum = self.body.datum;
-        let (rebuilt, arrived) = rayon::join(
-            || {
-                nearby
-                    .par_iter()
-                    .zip(&images)
-                    .zip(&stays)
-                    .map(|((near, image), stays)| rebuild(near, image, stays, datum))
-                    .collect()
-            },
-            || {
-                arrivals
-                    .par_iter()
-                    .map(|piece| Ok(checked(&piece.shape, datum)?.descending_from(&piece.source.origins)))
-                    .collect()
-            },
-        );
-        let (rebuilt, arrived): (Result<Vec<_>>, Result<Vec<_>>) = (rebuilt, arrived);
-        let (rebuilt, arrived) = (rebuilt?, arrived?);
+        let (datum, deferring) = (self.body.datum, self.manner.deferring);
+        let rebuild = |((near, image), stays): ((_, &Vec<_>), &Vec<_>)| rebuild(near, image, stays, datum, deferring);
+        let rebuilt = nearby.iter().zip(&images).zip(&stays).map(rebuild).collect::<Result<Vec<_>>>()?;
+        let arrive =
+            |piece: &&Piece<'_>| Ok(Face::cut(&piece.shape, datum, deferring)?.descending_from(&piece.source.origins));
+        let arrived = arrivals.iter().map(arrive).collect::<Result<Vec<_>>>()?;
         for (piece, face) in arrivals.iter().zip(&arrived) {
             self.record(piece.operand, face.moments);
         }
-        let effects = self.check_volumes(&pieces)?;
-        if !effects.contains(&true) {
+        let effects = self.check_volumes()?;
+        if effects.iter().all(Option::is_none) {
             return Ok((self.body.clone(), effects));
         }
 
@@ -122,13 +120,14 @@ impl<'a> Splice<'a> {
         Ok((Body { faces, datum, solids: None }, effects))
     }
 
-    fn nearby(&self) -> Vec<Nearby<'a>> {
+    fn nearby(&self) -> Result<Vec<Nearby<'a>>> {
         let all: Bounds = self.places.iter().copied().collect();
         let meets = |face: &Face| all.meets(&face.bounds) && self.places.iter().any(|place| place.meets(&face.bounds));
         let near = self.body.faces.iter().enumerate().filter(|(_, face)| meets(face));
         near.map(|(index, face)| {
             let (shape, far_holes) = face.around(&self.places);
-            Nearby { index, face, shape, far_holes }
+            let shape = if self.manner.unmarked { without_marks(&shape)? } else { shape };
+            Ok(Nearby { index, face, shape, far_holes })
         })
         .collect()
     }
@@ -141,13 +140,12 @@ impl<'a> Splice<'a> {
                 .enumerate()
                 .flat_map(|(i, operand)| operand.body.faces.iter().map(move |face| (i, face)))
         };
-        let tool_faces = || sources().map(|(_, face)| face.shape());
-        let own_faces = || nearby.iter().map(|near| &near.shape);
-        let tracked: Vec<Shape> = own_faces().chain(tool_faces()).cloned().collect();
-        let mut images = if nearby.is_empty() {
-            tracked.into_iter().map(|face| vec![face]).collect()
+        let tools: Vec<Shape> = sources().map(|(_, face)| face.shape().clone()).collect();
+        let own: Vec<Shape> = nearby.iter().map(|near| near.shape.clone()).collect();
+        let mut images = if own.is_empty() {
+            tools.into_iter().map(|face| vec![face]).collect()
         } else {
-            split(&[Shape::compound(own_faces()), Shape::compound(tool_faces())], &tracked, 0.0)?.images
+            imprint(&own, &tools, self.manner.fuzz)?
         };
         let mut pieces = Vec::new();
         for ((operand, source), shapes) in sources().zip(images.split_off(nearby.len())) {
@@ -240,16 +238,9 @@ impl<'a> Splice<'a> {
     }
 
     /// What each tool adds or removes must close, and be no more than the tool.
-    fn check_volumes(&self, pieces: &[Piece<'_>]) -> Result<Vec<bool>> {
+    fn check_volumes(&self) -> Result<Vec<Option<f64>>> {
         for (index, (operand, change)) in self.operands.iter().zip(&self.change).enumerate() {
-            let Some(change) = change else {
-                // A tool that only touches has still cut up faces, which the others must not keep.
-                let touched = pieces.iter().any(|piece| piece.operand == index && piece.shape != *piece.source.shape());
-                if touched && self.change.iter().any(Option::is_some) {
-                    return Err(Error::new("a tool only touches the part"));
-                }
-                continue;
-            };
+            let Some(change) = change else { continue };
             let (area, whole) = (operand.body.moments().area(), operand.body.volume());
             let gap = change.opening().norm();
             let reach = (self.places[index].center() - self.body.datum).norm();
@@ -259,26 +250,38 @@ impl<'a> Splice<'a> {
                 return Err(Error::new(format!("a tool of {whole} mm³ changed the volume by {volume} mm³")));
             }
         }
-        Ok(self.change.iter().map(Option::is_some).collect())
+        Ok(self.change.iter().map(|change| change.map(|moments| moments.volume())).collect())
     }
 }
 
-fn checked(shape: &Shape, datum: Point3<f64>) -> Result<Face> {
-    let face = Face::new(shape.clone(), datum)?;
-    if face.moments.area() > 0.0 && shape.is_valid() {
-        Ok(face)
-    } else {
-        Err(Error::new("a face of the result is not valid"))
-    }
+/// A face without the edges and vertices in it that bound nothing.
+fn without_marks(face: &Shape) -> Result<Shape> {
+    let (mut loops, all) = (face.children(), face.children().len());
+    loops.retain(|wire| wire.edge_uses().iter().any(|edge| edge.sense() != 0));
+    if loops.len() == all { Ok(face.clone()) } else { face.with_children(&loops) }
 }
 
 /// The faces that take a nearby face's place, with its far holes put back.
-fn rebuild(near: &Nearby<'_>, image: &[Shape], stays: &[bool], datum: Point3<f64>) -> Result<Vec<Arc<Face>>> {
+fn rebuild(
+    near: &Nearby<'_>,
+    image: &[Shape],
+    stays: &[bool],
+    datum: Point3<f64>,
+    deferring: bool,
+) -> Result<Vec<Arc<Face>>> {
     if image == [near.shape.clone()] && stays[0] {
         return Ok(vec![near.face.clone()]);
     }
     let kept: Vec<&Shape> = image.iter().zip(stays).filter(|(_, stays)| **stays).map(|(shape, _)| shape).collect();
-    let mut faces = kept.iter().map(|shape| checked(shape, datum)).collect::<Result<Vec<_>>>()?;
+    let boxes =
+        if image.len() > 1 { image.iter().map(Shape::loose_bounds).collect::<Result<_>>()? } else { Vec::new() };
+    let face = |shape: &&Shape| {
+        let face = Face::cut(shape, datum, deferring)?;
+        // Only now can it be seen whether the kernel gave a hole to the wrong one of two pieces that could hold it.
+        let disputed = |hole: Bounds| boxes.iter().filter(|piece| piece.holds(&hole.grown(1e-6))).count() != 1;
+        if !boxes.is_empty() && face.hole_bounds().any(disputed) { Face::cut(shape, datum, false) } else { Ok(face) }
+    };
+    let mut faces = kept.iter().map(face).collect::<Result<Vec<_>>>()?;
     let gone =
         image.iter().zip(stays).filter(|(_, stays)| !**stays).map(|(shape, _)| shape.area()).sum::<Result<f64>>()?;
     let found = gone + faces.iter().map(|face| face.moments.area()).sum::<f64>();
