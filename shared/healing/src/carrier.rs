@@ -9,11 +9,14 @@ use nalgebra::{Matrix2, Point2, Point3, Vector2, Vector3};
 /// Samples each way across a piece of a face.
 pub(crate) const GRID: usize = 11;
 
+const SAMPLES: usize = 7;
+
 pub(crate) struct Carrier {
     pub surface: Surface,
     pub bounds: Bounds,
     pub pieces: Vec<Shape>,
     charts: OnceCell<Vec<Chart>>,
+    samples: OnceCell<Vec<Point3<f64>>>,
 }
 
 /// A piece of a face over the unit square.
@@ -35,7 +38,7 @@ pub(crate) struct Foot {
 
 impl Carrier {
     pub fn new(surface: Surface, bounds: Bounds, pieces: Vec<Shape>) -> Self {
-        Self { surface, bounds, pieces, charts: OnceCell::new() }
+        Self { surface, bounds, pieces, charts: OnceCell::new(), samples: OnceCell::new() }
     }
 
     pub fn of(face: &NamedFace) -> Self {
@@ -44,6 +47,24 @@ impl Carrier {
 
     pub fn charts(&self) -> &[Chart] {
         self.charts.get_or_init(|| self.pieces.iter().filter_map(|piece| Chart::of(piece.patch().ok()?)).collect())
+    }
+
+    /// A few points of its border, as far apart as can be.
+    pub fn samples(&self) -> &[Point3<f64>] {
+        self.samples.get_or_init(|| {
+            let edges = self.pieces.iter().flat_map(Shape::edges).filter(|edge| !edge.is_degenerate()).take(24);
+            let paths = edges.filter_map(|edge| edge.path().ok());
+            let mut points: Vec<Point3<f64>> =
+                paths.flat_map(|path| [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| path.point(share))).collect();
+            points.sort_by_key(|point| <[f64; 3]>::from(*point).map(|c| (c * 1e6).round() as i64));
+            let mut chosen = Vec::from_iter(points.first().copied());
+            while (1..SAMPLES).contains(&chosen.len()) {
+                let room =
+                    |point: &&Point3<f64>| chosen.iter().map(|own| ((*point - own).norm() * 1e6).round() as i64).min();
+                chosen.extend(points.iter().max_by_key(room).copied());
+            }
+            chosen
+        })
     }
 
     pub fn normal(&self, point: Point3<f64>) -> Vector3<f64> {

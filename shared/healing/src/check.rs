@@ -1,7 +1,7 @@
 //! The method `check`.
 
 use billet_document::{Part, Result};
-use billet_model::{Builder, History, Model};
+use billet_model::{Builder, Model};
 
 use crate::defect::Defect;
 use crate::trace::trace;
@@ -17,7 +17,7 @@ pub struct Checked {
 pub fn check(model: Model, part: Option<&Part>, builder: &Builder<'_>, limits: &Limits) -> Result<Checked> {
     let mut defects = detect::defects(&model, limits)?;
     if let Some(part) = part.filter(|_| !defects.is_empty()) {
-        trace(&mut defects, &History::of(part)?, builder, limits)?;
+        trace(&mut defects, &builder.history(part)?, builder, limits)?;
     }
     Ok(Checked { model, defects })
 }

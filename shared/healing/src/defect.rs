@@ -8,7 +8,7 @@ use nalgebra::Point3;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum DefectKind {
@@ -97,15 +97,21 @@ impl Defect {
             && (self.has_faces_of(other) || (self.has_value_of(other) && self.shares_a_face_with(other)))
     }
 
-    pub fn has_value_of(&self, other: &Self) -> bool {
+    /// As [`Defect::is`], but an edit beside it may also have changed its kind.
+    pub fn continues(&self, earlier: &Self, slack: f64) -> bool {
+        let is_same_place = (self.at() - earlier.at()).norm() < slack;
+        self.is(earlier, slack) || (is_same_place && self.has_value_of(earlier) && self.shares_a_face_with(earlier))
+    }
+
+    fn has_value_of(&self, other: &Self) -> bool {
         self.kind.dimension() == other.kind.dimension() && (self.value - other.value).abs() < 1e-6
     }
 
-    pub fn shares_a_face_with(&self, other: &Self) -> bool {
+    fn shares_a_face_with(&self, other: &Self) -> bool {
         self.faces.iter().any(|face| face.is_among(&other.faces))
     }
 
-    fn has_faces_of(&self, other: &Self) -> bool {
+    pub fn has_faces_of(&self, other: &Self) -> bool {
         self.faces.iter().all(|face| face.is_among(&other.faces))
     }
 }

@@ -1,5 +1,7 @@
 //! The caller's limits, with their defaults.
 
+use std::collections::BTreeSet;
+
 use billet_document::quality::Turns;
 use billet_document::{Part, Problem, Result, Units, did_you_mean, quoted};
 
@@ -13,7 +15,7 @@ pub struct Limits {
     /// Faces that turn by less than this, in degrees, are tangent.
     pub(crate) tangent: f64,
     pub(crate) volume_share: f64,
-    pub(crate) locked: Vec<String>,
+    locked: BTreeSet<String>,
 }
 
 impl Default for Limits {
@@ -23,7 +25,7 @@ impl Default for Limits {
             DefectKind::SharpAngle => 5.0,
             _ => 0.1,
         });
-        Self { thresholds, tangent: 0.05, volume_share: 0.005, locked: Vec::new() }
+        Self { thresholds, tangent: 0.05, volume_share: 0.005, locked: BTreeSet::new() }
     }
 }
 
@@ -62,7 +64,7 @@ impl Limits {
             let detail = format!("a share of the volume is from 0 to 1, not {}", limits.volume_share);
             return Err(Problem::invalid(detail).at("/quality/max_volume_change"));
         }
-        let ids: std::collections::BTreeSet<&str> = part.features.iter().map(|feature| feature.id.as_str()).collect();
+        let ids: BTreeSet<&str> = part.features.iter().map(|feature| feature.id.as_str()).collect();
         if let Some((index, id)) = quality.locked.iter().enumerate().find(|(_, id)| !ids.contains(id.as_str())) {
             let detail = format!("the feature {} is not in the part{}", quoted(id), did_you_mean(id, ids.into_iter()));
             return Err(Problem::invalid(detail).at(format!("/quality/locked/{index}")));
@@ -82,6 +84,10 @@ impl Limits {
         }
         self.thresholds[kind as usize] = value * units.millimetres().powi(kind.dimension());
         Ok(())
+    }
+
+    pub(crate) fn locks(&self, feature: &str) -> bool {
+        self.locked.contains(feature)
     }
 
     pub(crate) fn of_kind(&self, kind: DefectKind) -> f64 {

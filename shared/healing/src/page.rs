@@ -8,7 +8,9 @@ use billet_model::Model;
 
 use crate::defect::Defect;
 use crate::report::counted;
-use crate::{Checked, DefectReport};
+use crate::{Checked, DefectReport, Edit, Healed};
+
+const GREEN: Color = Color::rgb(0x2E9E5B);
 
 impl Checked {
     /// A self-contained HTML page.
@@ -27,9 +29,39 @@ impl Checked {
     }
 }
 
+impl Healed {
+    /// A self-contained HTML page: the healed part, with the edits and the places of its defects old and new.
+    pub fn page(&self) -> Result<String> {
+        let (mut view, report) = (View::of(&self.state.model)?, self.report());
+        let fixed = self.fixed.iter().zip(&report.fixed).map(|((defect, _), listed)| view.row(defect, listed, GREEN));
+        let fixed: Vec<Row> = fixed.collect();
+        let left = self.state.defects.iter().zip(&report.remaining);
+        let left = left.map(|(defect, listed)| view.row(defect, listed, Color::RED)).collect();
+        let faces = &self.state.model.topology()?.faces;
+        let row = |(index, edit): (usize, &Edit)| {
+            let own = faces.iter().filter(|face| face.origins[0].features.contains(&edit.feature));
+            let mut names: Vec<&str> = own.map(|face| face.name.as_str()).collect();
+            names.sort_unstable();
+            Row {
+                nodes: names.into_iter().filter_map(|name| view.node(name)).collect(),
+                marker: self.fixed.iter().zip(&fixed).find(|((_, by), _)| *by == index).and_then(|(_, row)| row.marker),
+                ..Row::new([edit.rule.name().replace('_', " "), edit.feature.clone(), edit.detail.clone()])
+            }
+        };
+        let edits = report.edits.iter().enumerate().map(row).collect();
+        let tables = [
+            table("Edits", &["Rule", "Feature", "Edit"], edits),
+            table("Remaining", &["Defect", "Size", "Place", "From", "Why"], left),
+            table("Fixed", &["Defect", "Size", "Place", "From"], fixed),
+        ];
+        let (summary, tables) = (report.headline(), tables.into_iter().flatten().collect());
+        Ok(Page { title: "Heal".into(), summary, scene: view.scene, tables, ..Page::default() }.html())
+    }
+}
+
 /// A part, on which defects are marked.
-pub(crate) struct View {
-    pub scene: Scene,
+struct View {
+    scene: Scene,
     units: Units,
     /// The places in the part's mesh of each named face.
     pieces: HashMap<String, Vec<usize>>,
@@ -38,7 +70,7 @@ pub(crate) struct View {
 }
 
 impl View {
-    pub fn of(model: &Model) -> Result<Self> {
+    fn of(model: &Model) -> Result<Self> {
         let merged = model.merged()?;
         let (shape, names) = (merged.shape()?, merged.face_names()?);
         let mut pieces: HashMap<String, Vec<usize>> = HashMap::new();
@@ -51,7 +83,7 @@ impl View {
     }
 
     /// Marks a defect, and gives the row that stands for it.
-    pub fn row(&mut self, defect: &Defect, listed: &DefectReport, color: Color) -> Row {
+    fn row(&mut self, defect: &Defect, listed: &DefectReport, color: Color) -> Row {
         let (kind, measure) = (defect.kind.name().replace('_', " "), listed.measure(self.units));
         self.scene.markers.push(Marker { label: format!("{kind}, {measure}"), at: defect.at(), color });
         let cells = [kind, measure, listed.place(), listed.introduced_by.clone().unwrap_or_default()];
@@ -63,7 +95,7 @@ impl View {
         }
     }
 
-    pub fn node(&mut self, name: &str) -> Option<usize> {
+    fn node(&mut self, name: &str) -> Option<usize> {
         if !self.nodes.contains_key(name) {
             let mesh = self.scene.meshes[0].select(self.pieces.get(name)?.iter().copied());
             let node = self.scene.add(name, mesh, Color::STEEL);
@@ -74,6 +106,6 @@ impl View {
     }
 }
 
-pub(crate) fn table(caption: &str, columns: &[&str], rows: Vec<Row>) -> Option<Table> {
+fn table(caption: &str, columns: &[&str], rows: Vec<Row>) -> Option<Table> {
     (!rows.is_empty()).then(|| Table::new(caption, columns, rows))
 }

@@ -3,9 +3,11 @@
 use billet_document::{Units, Warning, quoted};
 use schemars::JsonSchema;
 use serde::Serialize;
+use serde_json::Value;
 
 use crate::defect::Defect;
-use crate::{Checked, DefectKind};
+use crate::edit::patch;
+use crate::{Checked, DefectKind, Healed, Rule};
 
 /// A terminal is shown this many lines of a list.
 const LINES: usize = 40;
@@ -17,6 +19,39 @@ pub struct CheckReport {
     pub units: Units,
     pub defects: Vec<DefectReport>,
     pub warnings: Vec<Warning>,
+}
+
+/// A part with its defects repaired.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct HealReport {
+    pub units: Units,
+    /// The request's document with the edits made.
+    pub document: Value,
+    /// The JSON Patch (RFC 6902) from the request to `document`.
+    pub patch: Vec<Value>,
+    /// In the order in which they were made.
+    pub edits: Vec<Edit>,
+    /// The request's defects that are gone.
+    pub fixed: Vec<DefectReport>,
+    /// The defects of `document`, each with its `reason`.
+    pub remaining: Vec<DefectReport>,
+    /// The volume added plus that removed, as a share of the original.
+    pub volume_change: f64,
+    /// Those of `document`.
+    pub warnings: Vec<Warning>,
+}
+
+/// What a repair did to one feature.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Edit {
+    pub rule: Rule,
+    /// The feature that was changed, moved or added; for a parameter, its user at the defect.
+    pub feature: String,
+    pub detail: String,
+    /// The other features that it reaches through parameters, copies, names and datums.
+    pub affects: Vec<String>,
 }
 
 /// A place that will trouble meshing or machining.
@@ -89,6 +124,55 @@ impl CheckReport {
     pub fn summary(&self) -> String {
         listing(&counted(self.defects.len(), "defect"), self.defects.iter().map(|defect| defect.line(self.units)))
     }
+}
+
+impl Healed {
+    pub fn report(&self) -> HealReport {
+        let (state, units) = (&self.state, self.state.model.units);
+        let left = |(defect, reason): (_, &String)| DefectReport {
+            reason: Some(reason.clone()),
+            ..DefectReport::of(defect, units)
+        };
+        HealReport {
+            units,
+            document: state.document.clone(),
+            patch: patch(&self.original, &state.document),
+            edits: self.edits.clone(),
+            fixed: self.fixed.iter().map(|(defect, _)| DefectReport::of(defect, units)).collect(),
+            remaining: state.defects.iter().zip(&self.reasons).map(left).collect(),
+            volume_change: brief(self.volume_share),
+            warnings: state.model.warnings.clone(),
+        }
+    }
+}
+
+impl HealReport {
+    /// For a terminal.
+    pub fn summary(&self) -> String {
+        let line = |edit: &Edit| format!("{} {}: {}", edit.rule.name(), quoted(&edit.feature), edit.detail);
+        let edits = listing(&self.headline(), self.edits.iter().map(line));
+        if self.remaining.is_empty() {
+            return edits;
+        }
+        let heading = format!("{} left", counted(self.remaining.len(), "defect"));
+        format!("{edits}\n{}", listing(&heading, self.remaining.iter().map(|defect| defect.line(self.units))))
+    }
+
+    pub(crate) fn headline(&self) -> String {
+        match (self.edits.len(), self.remaining.len()) {
+            (0, 0) => "No defects".into(),
+            (0, _) => "No edits".into(),
+            (edits, _) => {
+                let (fixed, edits) = (counted(self.fixed.len(), "defect"), counted(edits, "edit"));
+                format!("{fixed} fixed by {edits}, changing {} % of the volume", brief(100.0 * self.volume_change))
+            }
+        }
+    }
+}
+
+/// Three significant digits, for what is only estimated.
+pub(crate) fn brief(value: f64) -> f64 {
+    Units::rounded_beside(value, value * 1e7)
 }
 
 pub(crate) fn counted(count: usize, noun: &str) -> String {

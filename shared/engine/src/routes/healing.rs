@@ -1,7 +1,7 @@
 //! The routes that find defects and heal them.
 
 use billet_document::{Part, Result, Units};
-use billet_healing::{CheckReport, DefectKind, Limits};
+use billet_healing::{CheckReport, DefectKind, HealReport, Limits};
 
 use crate::{Answer, Format, Request, Route, Switch, Values};
 
@@ -24,23 +24,45 @@ const EXAMPLE: &str = r#"{"parameters": {"inset": 0.05}, "features": [
   {"id": "base", "type": "box", "size": [50, 30, 8]},
   {"id": "rib", "type": "box", "size": [10, 30, 12], "corner": ["inset", 0, 8]}]}"#;
 
-pub(super) const ROUTES: &[Route] = &[Route {
-    name: "check",
-    summary: "Find slivers, steps, thin walls and other defects, and the features that brought them in",
-    takes_step: true,
-    formats: &[Format::JSON, Format::HTML],
-    switches: THRESHOLDS,
-    gate: Some(("fail-on-defects", "Exit non-zero if the part has a defect")),
-    usage: &[
-        "billet check examples/crankshaft.json",
-        "billet check part.step --thin-wall 0.5 --fail-on-defects",
-        "billet check examples/crankshaft.json -o defects.html",
-    ],
-    example: EXAMPLE,
-    body_schema: |generator| generator.subschema_for::<Part>(),
-    answer_schema: Some(|generator| generator.subschema_for::<CheckReport>()),
-    run: check,
-}];
+/// Only the healed document, ready for the other routes.
+const DOCUMENT: Format = Format::new("document", "application/json", &[]);
+
+pub(super) const ROUTES: &[Route] = &[
+    Route {
+        name: "check",
+        summary: "Find slivers, steps, thin walls and other defects, and the features that brought them in",
+        takes_step: true,
+        formats: &[Format::JSON, Format::HTML],
+        switches: THRESHOLDS,
+        gate: Some(("fail-on-defects", "Exit non-zero if the part has a defect")),
+        usage: &[
+            "billet check examples/crankshaft.json",
+            "billet check part.step --thin-wall 0.5 --fail-on-defects",
+            "billet check examples/crankshaft.json -o defects.html",
+        ],
+        example: EXAMPLE,
+        body_schema: |generator| generator.subschema_for::<Part>(),
+        answer_schema: Some(|generator| generator.subschema_for::<CheckReport>()),
+        run: check,
+    },
+    Route {
+        name: "heal",
+        summary: "Remove defects by the smallest edits of the history",
+        takes_step: false,
+        formats: &[Format::JSON, DOCUMENT, Format::HTML],
+        switches: THRESHOLDS,
+        gate: Some(("fail-on-defects", "Exit non-zero if a defect remains")),
+        usage: &[
+            "billet heal examples/crankshaft.json",
+            "billet heal examples/crankshaft.json --format document -o healed.json",
+            "billet heal examples/crankshaft.json -o edits.html",
+        ],
+        example: EXAMPLE,
+        body_schema: |generator| generator.subschema_for::<Part>(),
+        answer_schema: Some(|generator| generator.subschema_for::<HealReport>()),
+        run: heal,
+    },
+];
 
 fn limits(request: &Request<'_>, part: Option<&Part>) -> Result<Limits> {
     let mut limits = part.map_or(Ok(Limits::default()), Limits::of)?;
@@ -59,4 +81,17 @@ fn check(request: &Request<'_>) -> Result<Answer> {
     let answer =
         if *request.format() == Format::HTML { Format::HTML.answer(checked.page()?) } else { Answer::json(&report) };
     Ok(Answer { summary: Some(report.summary()), flagged: !report.defects.is_empty(), ..answer })
+}
+
+fn heal(request: &Request<'_>) -> Result<Answer> {
+    let document = request.json()?;
+    let limits = limits(request, Some(&Part::read(&document)?))?;
+    let healed = billet_healing::heal(document, &request.builder, &limits)?;
+    let report = healed.report();
+    let answer = match *request.format() {
+        Format::HTML => Format::HTML.answer(healed.page()?),
+        DOCUMENT => DOCUMENT.answer(format!("{:#}\n", report.document)),
+        _ => Answer::json(&report),
+    };
+    Ok(Answer { summary: Some(report.summary()), flagged: !report.remaining.is_empty(), ..answer })
 }

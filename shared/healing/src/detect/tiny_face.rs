@@ -6,5 +6,8 @@ use crate::survey::Survey;
 
 pub(super) fn find(survey: &Survey<'_>) -> impl Iterator<Item = Defect> {
     let faces = survey.skins.iter().map(|skin| skin.face).enumerate();
-    faces.filter_map(|(index, face)| survey.defect(TinyFace, face.area, [face.centroid; 2], face.bounds, &[index]))
+    let tiny = faces.filter(|(_, face)| survey.limits.is_under(TinyFace, face.area));
+    tiny.filter_map(|(index, face)| {
+        survey.defect(TinyFace, face.area, [survey.middle(index); 2], face.bounds, &[index])
+    })
 }

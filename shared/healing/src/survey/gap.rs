@@ -9,12 +9,9 @@ use nalgebra::{Point3, Vector2};
 
 use super::approach::Approach;
 use super::search::{Boxes, least};
-use super::{Strip, Survey};
+use super::{Strip, Survey, TOUCH};
 use crate::DefectKind;
 use crate::carrier::{Chart, GRID};
-
-/// Closer than this, things touch.
-const TOUCH: f64 = 1e-6;
 
 pub(crate) struct Gap {
     pub faces: [usize; 2],
@@ -182,39 +179,10 @@ impl Survey<'_> {
         seeds.into_iter().take(4).filter_map(descend).collect()
     }
 
-    /// Where a point of a face's surface lies.
-    fn place(&self, face: usize, point: Point3<f64>) -> Place {
-        let skin = &self.skins[face];
-        if skin.face.bounds.distance_to(point) > TOUCH {
-            return Place::Outside;
-        }
-        // The kernel reads all of a face's loops for each point, which is slow on a plate full of holes.
-        if skin.face.surface.is_plane() {
-            let mut nearest: Option<(f64, usize, super::Spot)> = None;
-            for &rim in &skin.rims {
-                let known = nearest.map_or(f64::INFINITY, |(distance, ..)| distance);
-                if self.rims[rim].bounds.distance_to(point) < known {
-                    let spot = self.rims[rim].nearest(point);
-                    nearest = Some(((spot.point - point).norm(), rim, spot)).filter(|new| new.0 < known).or(nearest);
-                }
-            }
-            match nearest {
-                Some((distance, ..)) if distance < TOUCH => return Place::Border,
-                Some((_, rim, spot)) if !self.rims[rim].is_pinch && self.rims[rim].corner_at(spot.point).is_none() => {
-                    let inside = self.inward(face, rim, spot).dot(&(point - spot.point)) > 0.0;
-                    return if inside { Place::Inside } else { Place::Outside };
-                }
-                _ => {}
-            }
-        }
-        let mut places = skin.face.pieces.iter().filter_map(|piece| piece.place_on_face(point).ok());
-        places.find(|place| *place != Place::Outside).unwrap_or(Place::Outside)
-    }
-
     /// One narrow place brings many faces close. Only the pair that faces most squarely stands for it, and none
     /// where they merely lie on either side of a narrow face.
     fn unexplained(&self, mut gaps: Vec<Gap>, strips: &[Strip]) -> Vec<Gap> {
-        let is_square = |gap: &Gap| gap.squareness > 0.5;
+        let is_square = |gap: &Gap| gap.squareness > 0.9;
         gaps.sort_by_key(|gap| {
             (!is_square(gap), (gap.width * 1e6).round() as i64, -(gap.extent.diagonal() * 1e4).round() as i64)
         });

@@ -1,8 +1,10 @@
 //! Measures a solid: the angles at its edges, and the places where it comes close to itself.
 
 mod approach;
+mod corner;
 mod crease;
 mod gap;
+mod place;
 mod rim;
 mod search;
 mod strip;
@@ -22,6 +24,9 @@ pub(crate) use self::strip::Strip;
 use crate::carrier::Carrier;
 use crate::defect::{Defect, Witness};
 use crate::{DefectKind, Limits};
+
+/// Closer than this, things touch.
+const TOUCH: f64 = 1e-6;
 
 /// A face of the solid.
 pub(crate) struct Skin<'a> {

@@ -5,7 +5,6 @@ use nalgebra::{Point3, Vector3};
 
 use super::approach::{Approach, width};
 use super::{Crease, Spot, Survey};
-use crate::DefectKind;
 
 /// Faces whose normals are within 30° look the same way.
 const SAME_WAY: f64 = 0.866;
@@ -39,6 +38,9 @@ impl Survey<'_> {
                 of_face[wedge.faces[0]].push(wedge);
             }
         }
+        for pinch in (0..self.corners.len()).filter_map(|corner| self.pinch(corner, creases)) {
+            of_face[pinch.faces[0]].push(pinch);
+        }
         of_face.into_iter().flat_map(|strips| self.distinct(strips)).collect()
     }
 
@@ -60,7 +62,7 @@ impl Survey<'_> {
         kept
     }
 
-    fn strip(&self, face: usize, rims: [usize; 2], spots: [Spot; 2], extent: Bounds) -> Strip {
+    pub(super) fn strip(&self, face: usize, rims: [usize; 2], spots: [Spot; 2], extent: Bounds) -> Strip {
         let flanks = rims.map(|rim| self.rims[rim].other_face(face));
         let [a, b] = [0, 1].map(|side| self.skins[flanks[side]].carrier.normal(spots[side].point));
         let (faces, ends) = ([face, flanks[0], flanks[1]], spots.map(|spot| spot.point));
@@ -89,7 +91,7 @@ impl Survey<'_> {
         (crosses || further).then(|| self.strip(face, approach.rims, approach.spots, approach.extent))
     }
 
-    fn face_each_other(&self, face: usize, rims: [usize; 2], spots: [Spot; 2], cosine: f64) -> bool {
+    pub(super) fn face_each_other(&self, face: usize, rims: [usize; 2], spots: [Spot; 2], cosine: f64) -> bool {
         let chord = (spots[1].point - spots[0].point).normalize();
         self.inward(face, rims[0], spots[0]).dot(&chord) > cosine
             && self.inward(face, rims[1], spots[1]).dot(&chord) < -cosine
@@ -108,7 +110,7 @@ impl Survey<'_> {
         into > 0.1
     }
 
-    fn departure(&self, rim: usize, end: usize) -> Vector3<f64> {
+    pub(super) fn departure(&self, rim: usize, end: usize) -> Vector3<f64> {
         self.rims[rim].end(end).tangent * if end == 0 { 1.0 } else { -1.0 }
     }
 
@@ -134,32 +136,5 @@ impl Survey<'_> {
         }
         // A face that is short as well is merely tiny.
         (strip.width < reach && self.rims[longest].length > 3.0 * strip.width).then_some(strip)
-    }
-
-    /// Corners so acute that the face is narrow for a long way. One that ends a knife edge belongs to that defect,
-    /// and a cusp between tangent edges is an ordinary corner.
-    fn wedges(&self, corner: usize, creases: &[Crease]) -> Vec<Strip> {
-        let (around, reach) = (&self.corners[corner], self.limits.reach());
-        let sharp = self.limits.of_kind(DefectKind::SharpAngle);
-        let is_knife = |rim: usize| self.rims[rim].is_pinch || creases[rim].turn_within(180.0 - sharp, 181.0).is_some();
-        if around.iter().any(|&(rim, _)| is_knife(rim)) {
-            return Vec::new();
-        }
-        let wedge = |(a, own): (usize, usize), (b, other): (usize, usize)| {
-            let (first, second) = (&self.rims[a], &self.rims[b]);
-            let angle = self.departure(a, own).angle(&self.departure(b, other));
-            if a == b || !(self.limits.tangent..sharp).contains(&angle.to_degrees()) {
-                return None;
-            }
-            let run = (reach / angle.tan()).min(first.length).min(second.length) / 2.0;
-            let spot = first.along((own as f64 - run / first.length).abs());
-            let spots = [spot, second.nearest(spot.point)];
-            let extent = Bounds::around([first.end(own).point, spots[0].point, spots[1].point]);
-            let mut shared = first.faces.iter().filter(|face| second.faces.contains(face));
-            let &face = shared.find(|&&face| self.face_each_other(face, [a, b], spots, 0.9))?;
-            (run > 5.0 * reach && width(&spots) < reach).then(|| self.strip(face, [a, b], spots, extent))
-        };
-        let pairs = around.iter().enumerate().flat_map(|(i, &b)| around[..i].iter().map(move |&a| (a, b)));
-        pairs.filter_map(|(a, b)| wedge(a, b)).collect()
     }
 }

@@ -1,4 +1,10 @@
+mod commands;
+mod crankshaft;
 mod culprits;
 mod detectors;
+mod expressions;
 mod imported;
+mod limits;
+mod many;
 mod parts;
+mod rules;

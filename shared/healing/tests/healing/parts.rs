@@ -1,7 +1,7 @@
 //! Short spellings of parts, and of what is asked about them.
 
 use billet_document::Part;
-use billet_healing::{Checked, DefectKind, DefectReport, Limits};
+use billet_healing::{Checked, DefectKind, DefectReport, HealReport, Healed, Limits, Rule};
 use billet_model::Builder;
 use serde_json::{Value, json};
 
@@ -75,4 +75,48 @@ pub fn assert_defects(found: &[DefectReport], expected: &[(DefectKind, f64)]) {
         defect.kind == *kind && (defect.value - value).abs() < 1e-5
     };
     assert!(found.len() == expected.len() && found.iter().zip(expected).all(fits), "{expected:?} is not {found:#?}");
+}
+
+pub fn healing(document: &Value) -> Healed {
+    let limits = Limits::of(&Part::read(document).unwrap()).unwrap();
+    billet_healing::heal(document.clone(), &Builder::default(), &limits).unwrap()
+}
+
+/// The answer, checked for what holds of every answer.
+#[track_caller]
+pub fn heal(document: &Value) -> HealReport {
+    let report = healing(document).report();
+    let mut patched = document.clone();
+    json_patch::patch(&mut patched, &serde_json::from_value::<json_patch::Patch>(json!(report.patch)).unwrap())
+        .unwrap();
+    assert_eq!(patched, report.document);
+    assert_eq!(defects(&report.document).len(), report.remaining.len());
+    assert_eq!(healing(&report.document).report().document, report.document);
+    report
+}
+
+/// The healed document, which has no defect left and was made by these rules.
+#[track_caller]
+pub fn healed_by(rules: &[Rule], document: &Value) -> Value {
+    let report = heal(document);
+    let used: Vec<Rule> = report.edits.iter().map(|edit| edit.rule).collect();
+    assert!(used == rules && report.remaining.is_empty(), "{}", report.summary());
+    report.document
+}
+
+/// The document with other values at some pointers.
+pub fn edited<const N: usize>(document: &Value, values: [(&str, Value); N]) -> Value {
+    let mut document = document.clone();
+    for (pointer, value) in values {
+        *document.pointer_mut(pointer).unwrap() = value;
+    }
+    document
+}
+
+pub fn locked(document: Value, ids: &[&str]) -> Value {
+    with(document, json!({"quality": {"locked": ids}}))
+}
+
+pub fn ids(document: &Value) -> Vec<&str> {
+    document["features"].as_array().unwrap().iter().map(|feature| feature["id"].as_str().unwrap()).collect()
 }

@@ -78,6 +78,11 @@ impl Tool {
         &self.maker.features
     }
 
+    /// Its solid, with faces that have the origins that they would give the part.
+    pub fn body(&self) -> Result<crate::Body> {
+        Ok(self.form.body(&self.maker, self.form.plane().origin, 0.0)?)
+    }
+
     pub fn solid(&self) -> Result<Shape> {
         Ok(self.form.solid()?)
     }

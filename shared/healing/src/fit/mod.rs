@@ -1,0 +1,13 @@
+//! Finds the numbers that put faces where a rule wants them.
+//!
+//! No kind of feature is known here. Each number is turned a little, the feature's own solid is made again, and
+//! how its faces move tells what that number does.
+
+mod goal;
+mod site;
+mod solve;
+mod source;
+mod sparse;
+
+pub(crate) use self::goal::Goal;
+pub(crate) use self::site::Site;

@@ -1,0 +1,139 @@
+//! Builds a part with some repairs, and holds the result against all that a repair must keep.
+
+mod kept;
+mod volume;
+
+use std::collections::{BTreeMap, HashSet};
+
+use billet_document::{Code, Result};
+use billet_model::Builder;
+
+use crate::Limits;
+use crate::defect::Defect;
+use crate::repair::Repair;
+use crate::state::State;
+
+/// Repairs to try together, each with the place of its defect.
+pub(crate) struct Trial<'a> {
+    pub before: &'a State,
+    pub repairs: &'a [(usize, Repair)],
+    pub limits: &'a Limits,
+    /// The volume that may still be changed.
+    pub allowance: f64,
+}
+
+pub(crate) enum Verdict {
+    Passed(Box<Passed>),
+    /// By their places in the trial, the repairs that are known to be at fault, with what each does wrong.
+    Failed(BTreeMap<usize, String>),
+}
+
+pub(crate) struct Passed {
+    pub after: State,
+    /// For each defect that is left, its place among those before.
+    pub survivors: Vec<usize>,
+    pub volume: f64,
+}
+
+impl Trial<'_> {
+    pub fn run(&self, builder: &Builder<'_>) -> Result<Verdict> {
+        let mut document = self.before.document.clone();
+        for change in self.repairs.iter().flat_map(|(_, repair)| &repair.changes) {
+            change.apply(&mut document);
+        }
+        match State::of(document, builder, self.limits).and_then(|after| self.judge(after)) {
+            Err(problem) if problem.code != Code::MemoryLimit => {
+                let place = problem.feature.as_ref().map(|id| format!(" {}", billet_document::quoted(id)));
+                Ok(self.failed_together(format!(
+                    "breaks{}: {}",
+                    place.as_deref().unwrap_or(" the part"),
+                    problem.detail
+                )))
+            }
+            verdict => verdict,
+        }
+    }
+
+    fn failed_together(&self, fault: String) -> Verdict {
+        Verdict::Failed((self.repairs.len() == 1).then_some((0, fault)).into_iter().collect())
+    }
+
+    fn judge(&self, after: State) -> Result<Verdict> {
+        let (before, units) = (self.before, self.before.scope.units);
+        let forerunners: Vec<Option<usize>> = after.defects.iter().map(|defect| self.forerunner(defect)).collect();
+        let survivors: Vec<usize> = forerunners.iter().flatten().copied().collect();
+
+        let mut faults: Vec<(Vec<&str>, String)> = Vec::new();
+        let harmed = kept::harmed(before, &after, self.limits)?;
+        faults.extend(harmed.iter().map(|(id, harm)| (vec![id.as_str()], harm.clone())));
+        for (defect, _) in after.defects.iter().zip(&forerunners).filter(|(_, earlier)| earlier.is_none()) {
+            let at = units.show_point(defect.at().coords.as_slice());
+            faults.push((after.makers(defect).collect(), format!("makes a new {} at {at}", defect.kind.name())));
+        }
+        let mut blamed = self.blame(&faults);
+        for (index, _) in self.repairs.iter().enumerate().filter(|(_, (defect, _))| survivors.contains(defect)) {
+            blamed.entry(index).or_insert_with(|| "does not remove it".into());
+        }
+        if !blamed.is_empty() || !faults.is_empty() {
+            return Ok(Verdict::Failed(blamed));
+        }
+        if after.defects.len() + self.repairs.len() > before.defects.len() {
+            return Ok(self.failed_together("splits another defect in two".into()));
+        }
+        if after.model.body().solid_count()? > before.model.body().solid_count()? {
+            return Ok(self.failed_together("cuts the part in pieces".into()));
+        }
+
+        let volume = volume::between(before.model.body(), after.model.body())?;
+        let ceiling: Option<f64> = self.repairs.iter().map(|(_, repair)| repair.ceiling).sum();
+        Ok(if ceiling.is_some_and(|ceiling| volume > ceiling) {
+            self.failed_together("changes the part elsewhere too".into())
+        } else if volume > self.allowance {
+            self.failed_together(too_much(before, volume, self.allowance))
+        } else {
+            Verdict::Passed(Box::new(Passed { after, survivors, volume }))
+        })
+    }
+
+    /// The defect before the repairs that one after them is.
+    fn forerunner(&self, defect: &Defect) -> Option<usize> {
+        let same = self
+            .before
+            .defects
+            .iter()
+            .enumerate()
+            .filter(|(_, earlier)| defect.continues(earlier, self.limits.reach()));
+        let likeness = |earlier: &Defect| {
+            (
+                earlier.kind != defect.kind,
+                !defect.has_faces_of(earlier),
+                ((earlier.at() - defect.at()).norm() * 1e6) as u64,
+            )
+        };
+        same.min_by_key(|(_, earlier)| likeness(earlier)).map(|(index, _)| index)
+    }
+
+    /// A fault among some features is a repair's if no other repair touches them.
+    fn blame(&self, faults: &[(Vec<&str>, String)]) -> BTreeMap<usize, String> {
+        let graph = &self.before.graph;
+        let reached = |(_, repair): &(usize, Repair)| {
+            let touched = repair.touches(graph).into_iter().map(|feature| graph.id(feature).to_owned());
+            touched.chain(repair.notes.iter().map(|(id, _)| id.clone())).collect()
+        };
+        let reached: Vec<HashSet<String>> = self.repairs.iter().map(reached).collect();
+        let mut blamed = BTreeMap::new();
+        for (features, fault) in faults {
+            let is_suspect = |&i: &usize| reached.len() == 1 || features.iter().any(|id| reached[i].contains(*id));
+            if let [only] = Vec::from_iter((0..reached.len()).filter(is_suspect))[..] {
+                blamed.entry(only).or_insert_with(|| fault.clone());
+            }
+        }
+        blamed
+    }
+}
+
+pub(crate) fn too_much(state: &State, volume: f64, allowance: f64) -> String {
+    let units = state.scope.units;
+    let [volume, allowance] = [volume, allowance].map(|volume| crate::report::brief(units.volume(volume)));
+    format!("changes about {volume} {0}³, and max_volume_change leaves {allowance} {0}³", units.name())
+}
