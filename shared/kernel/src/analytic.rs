@@ -95,6 +95,22 @@ impl Surface {
         }
     }
 
+    /// The same with the material on its other side.
+    #[must_use]
+    pub fn inside_out(mut self) -> Self {
+        match &mut self {
+            Self::Plane { normal, .. } => *normal = -*normal,
+            Self::Cylinder { convex, .. }
+            | Self::Cone { convex, .. }
+            | Self::Sphere { convex, .. }
+            | Self::Torus { convex, .. } => {
+                *convex = !*convex;
+            }
+            _ => {}
+        }
+        self
+    }
+
     pub const fn is_plane(&self) -> bool {
         matches!(self, Self::Plane { .. })
     }

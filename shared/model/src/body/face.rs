@@ -8,6 +8,7 @@ use nalgebra::Point3;
 use crate::Origin;
 
 /// One face of a [`crate::Body`].
+#[derive(Clone)]
 pub struct Face {
     pub surface: Surface,
     /// Loose.
@@ -17,6 +18,7 @@ pub struct Face {
     pub origins: Vec<Arc<Origin>>,
     /// The face with its holes filled, if it is flat; otherwise the face.
     frame: Shape,
+    frame_edges: OnceLock<Arc<[Bounds]>>,
     holes: Vec<Arc<Hole>>,
     whole: OnceLock<Shape>,
     /// The piece that it was cut as, if that has not passed the kernel's check yet, and the verdict once it is known.
@@ -57,6 +59,7 @@ impl Face {
             moments,
             origins: Vec::new(),
             frame,
+            frame_edges: OnceLock::new(),
             holes,
             whole: shape.into(),
             unchecked: None,
@@ -111,6 +114,34 @@ impl Face {
 
     pub(super) fn hole_bounds(&self) -> impl Iterator<Item = Bounds> {
         self.holes.iter().map(|hole| hole.bounds)
+    }
+
+    pub(super) fn frame_edge_bounds(&self) -> &[Bounds] {
+        let marks = || {
+            self.frame.edges().into_iter().chain(self.frame.children().into_iter().filter(|c| c.kind() == Kind::Vertex))
+        };
+        self.frame_edges.get_or_init(|| marks().map(|edge| edge.loose_bounds().unwrap_or(self.bounds)).collect())
+    }
+
+    /// The same face with the material on its other side.
+    pub(super) fn inside_out(&self) -> Self {
+        let hole = |hole: &Arc<Hole>| {
+            Arc::new(Hole { wire: hole.wire.reversed(), bounds: hole.bounds, moments: hole.moments.inside_out() })
+        };
+        Self {
+            surface: self.surface.inside_out(),
+            moments: self.moments.inside_out(),
+            frame: self.frame.reversed(),
+            holes: self.holes.iter().map(hole).collect(),
+            whole: self.shape().reversed().into(),
+            ..self.clone()
+        }
+    }
+
+    pub(super) fn with_hole(&self, hole: Hole) -> Self {
+        let mut face = self.clone();
+        face.add_hole(Arc::new(hole));
+        face
     }
 
     pub(super) fn add_hole(&mut self, hole: Arc<Hole>) {

@@ -3,6 +3,7 @@
 mod assembled;
 mod difference;
 mod face;
+mod inlay;
 mod merge;
 mod plain;
 mod probe;

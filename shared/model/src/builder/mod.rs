@@ -35,7 +35,8 @@ pub struct Builder<'a> {
 /// Which shortcuts a build takes.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 enum Pace {
-    /// Tools that do not meet go together out of turn, and only the faces that remain are checked.
+    /// Tools that do not meet go together out of turn, isolated ones need no Boolean, and only the faces that
+    /// remain are checked.
     Quick,
     /// Tools keep their order, and each face is checked when it is made. This follows when a quick build fails.
     Careful,

@@ -44,7 +44,17 @@ impl Stage<'_> {
             }
             Self::Tools(tools) => {
                 let _stage = tracing::info_span!(target: "billet::stage", "boolean").entered();
-                after.apply_tools(tools, history, pace)?;
+                let mut rest = Vec::new();
+                for &tool in tools {
+                    let inlaid = (pace == Pace::Quick).then(|| after.body.inlay(tool.op, &tool.form, &tool.maker));
+                    match inlaid {
+                        Some(Ok(Some(change))) => after.record(tool.maker.step, Some(change)),
+                        _ => rest.push(tool),
+                    }
+                }
+                if !rest.is_empty() {
+                    after.apply_tools(&rest, history, pace)?;
+                }
             }
         }
         Ok(after)

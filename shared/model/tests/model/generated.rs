@@ -130,3 +130,39 @@ fn every_name_stands_for_its_own_face_or_edge_also_after_merging() {
         assert_eq!(face_names(model.merged().unwrap()), face_names(&model), "seed {seed}");
     }
 }
+
+/// Holes, pockets and bosses on either side of a plate. Most meet nothing else.
+fn scattered(seed: u64) -> Vec<Value> {
+    let mut rng = SmallRng::seed_from_u64(seed);
+    let mut features = vec![base(120.0, 80.0, 10.0)];
+    for i in 0..8 {
+        let (z, out) = if rng.random_bool(0.7) { (10.0, 1.0) } else { (0.0, -1.0) };
+        let at = [rng.random_range(0.0..120.0), rng.random_range(0.0..80.0), z];
+        let depth = f64::from(rng.random_range(4..13));
+        let drilled = hole(&format!("f{i}"), 4.0, at).with(json!({"direction": [0.0, 0.0, -out]}));
+        let outline = json!({"type": "rect", "size": [12, 8], "corner_radius": 2});
+        let sketch = json!({"plane": {"origin": at, "normal": [0.0, 0.0, out]}, "profiles": [{"outer": outline}]});
+        let pad = json!({"id": format!("f{i}"), "type": "extrude", "sketch": sketch, "distance": depth});
+        features.push(match rng.random_range(0..6) {
+            0 => drilled.with(json!({"counterbore": {"diameter": 8, "depth": depth}})),
+            1 => drilled.with(json!({"depth": depth, "countersink": {"diameter": 8, "angle": 90}})),
+            2 => drilled.with(json!({"depth": depth, "tip_angle": 118})),
+            3 => pad,
+            _ => pad.with(json!({"distance": -depth})).cut(),
+        });
+    }
+    features
+}
+
+#[test]
+fn inlaying_agrees_with_whole_booleans() {
+    for seed in seeds() {
+        let part = part(&scattered(seed));
+        let [quick, plain] = [Builder::default(), Builder::plain()].map(|builder| builder.build(&part).unwrap());
+        assert_eq!(names(&quick), names(&plain), "seed {seed}");
+        assert!(quick.shape().unwrap().is_valid(), "seed {seed}");
+        let (a, b) = (quick.measures().unwrap(), plain.measures().unwrap());
+        assert_close(quick.changes.iter().sum(), b.volume);
+        assert!((a.inertia - b.inertia).norm() < 1e-8 * b.inertia.norm(), "seed {seed}");
+    }
+}
