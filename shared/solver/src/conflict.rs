@@ -7,6 +7,8 @@ use crate::{Equations, Search, State, System};
 
 /// Up to this many constraints, other sets are tried in the hope of a smaller one.
 const FEW: usize = 48;
+/// Rows that are evaluated to make one conflict small.
+pub(crate) const EFFORT: usize = 2_000_000;
 
 /// Constraints that cannot all hold, though they can without any one of them.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,11 +27,13 @@ pub(crate) struct Admission<'a> {
     pub taken: Vec<usize>,
     /// A state at which those taken hold.
     pub state: State,
+    /// Rows evaluated to explain conflicts.
+    pub work: usize,
 }
 
 impl<'a> Admission<'a> {
     pub fn new(system: &'a System, start: &State, search: Search) -> Self {
-        Self { system, search, taken: Vec::new(), state: start.clone() }
+        Self { system, search, taken: Vec::new(), state: start.clone(), work: 0 }
     }
 
     /// Takes all of `candidates` or none. A single one gets the full search, since its refusal is final.
@@ -57,46 +61,18 @@ impl<'a> Admission<'a> {
     }
 
     /// The constraints taken so far that `refused` contradicts.
-    pub fn explain(&self, refused: usize) -> Vec<usize> {
-        // A wide search is slow to fail, so it is only asked to confirm what a narrow one finds.
-        let narrow = self.search.min(Search::Nearby);
-        let quick = self.explain_by(refused, narrow);
-        if narrow < self.search && self.can_hold(&[&quick[..], &[refused]].concat(), self.search) {
-            return self.explain_by(refused, self.search);
-        }
-        quick
-    }
-
-    fn explain_by(&self, refused: usize, search: Search) -> Vec<usize> {
+    pub fn explain(&mut self, refused: usize) -> Vec<usize> {
         let suspects = self.by_distance(refused);
-        let mut best = self.needed(&[refused], &suspects, true, search);
-        // One other constraint is the least that can be found this way.
-        for spared in if suspects.len() <= FEW && best.len() > 1 { best.clone() } else { Vec::new() } {
-            let others: Vec<usize> = suspects.iter().copied().filter(|&suspect| suspect != spared).collect();
-            if best.contains(&spared) && !self.can_hold(&[&others[..], &[refused]].concat(), search) {
-                best = std::cmp::min_by_key(best, self.needed(&[refused], &others, false, search), Vec::len);
-            }
+        let inquiry = |search| Inquiry { system: self.system, state: &self.state, search, work: 0 };
+        // A wide search is slow to fail, so it is only asked to confirm what a narrow one finds.
+        let (mut narrow, mut wide) = (inquiry(self.search.min(Search::Nearby)), inquiry(self.search));
+        let mut found = narrow.smallest(refused, &suspects);
+        if wide.search > narrow.search && wide.may_hold(&[&found[..], &[refused]].concat()) {
+            found = wide.smallest(refused, &suspects);
         }
-        best.sort_unstable();
-        best
-    }
-
-    fn can_hold(&self, constraints: &[usize], search: Search) -> bool {
-        Equations::new(self.system, constraints).solve(&self.state, search).is_some()
-    }
-
-    /// QuickXplain: those of `suspects` that `given` needs to fail, the earliest preferred. With all, it does fail.
-    fn needed(&self, given: &[usize], suspects: &[usize], given_is_new: bool, search: Search) -> Vec<usize> {
-        if given_is_new && !self.can_hold(given, search) {
-            return Vec::new();
-        }
-        if suspects.len() <= 1 {
-            return suspects.to_vec();
-        }
-        let (near, far) = suspects.split_at(suspects.len() / 2);
-        let of_far = self.needed(&[given, near].concat(), far, true, search);
-        let of_near = self.needed(&[given, &of_far].concat(), near, !of_far.is_empty(), search);
-        [of_near, of_far].concat()
+        self.work += narrow.work + wide.work;
+        found.sort_unstable();
+        found
     }
 
     /// The constraints taken: first those that share most unknowns with `origin`, then their neighbours, and so on.
@@ -116,6 +92,53 @@ impl<'a> Admission<'a> {
         let mut sorted = self.taken.clone();
         sorted.sort_by_cached_key(|&constraint| self.system.movable(constraint).map(|place| distance[place]).max());
         sorted
+    }
+}
+
+/// A search for the constraints that a conflict needs.
+struct Inquiry<'a> {
+    system: &'a System,
+    state: &'a State,
+    search: Search,
+    work: usize,
+}
+
+impl Inquiry<'_> {
+    fn smallest(&mut self, refused: usize, suspects: &[usize]) -> Vec<usize> {
+        let mut best = self.needed(&[refused], suspects, true);
+        // One other constraint is the least that can be found this way.
+        for spared in if suspects.len() <= FEW && best.len() > 1 { best.clone() } else { Vec::new() } {
+            let others: Vec<usize> = suspects.iter().copied().filter(|&suspect| suspect != spared).collect();
+            if best.contains(&spared) && !self.may_hold(&[&others[..], &[refused]].concat()) {
+                best = std::cmp::min_by_key(best, self.needed(&[refused], &others, false), Vec::len);
+            }
+        }
+        best
+    }
+
+    /// Once its effort is spent it says yes, so that no more suspects are let go and the rest still conflict.
+    fn may_hold(&mut self, constraints: &[usize]) -> bool {
+        if self.work > EFFORT {
+            return true;
+        }
+        let equations = Equations::new(self.system, constraints);
+        let holds = equations.solve(self.state, self.search).is_some();
+        self.work += equations.work.get();
+        holds
+    }
+
+    /// QuickXplain: those of `suspects` that `given` needs to fail, the earliest preferred. With all, it does fail.
+    fn needed(&mut self, given: &[usize], suspects: &[usize], given_is_new: bool) -> Vec<usize> {
+        if given_is_new && !self.may_hold(given) {
+            return Vec::new();
+        }
+        if suspects.len() <= 1 || self.work > EFFORT {
+            return suspects.to_vec();
+        }
+        let (near, far) = suspects.split_at(suspects.len() / 2);
+        let of_far = self.needed(&[given, near].concat(), far, true);
+        let of_near = self.needed(&[given, &of_far].concat(), near, !of_far.is_empty());
+        [of_near, of_far].concat()
     }
 }
 

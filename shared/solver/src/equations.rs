@@ -1,5 +1,6 @@
 //! Chosen constraints of a system, prepared for solving again and again.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use crate::factor::Factor;
@@ -23,6 +24,8 @@ pub struct Equations<'a> {
     guards: Vec<usize>,
     /// Rows that solving leaves out.
     pub(crate) ignored: Vec<bool>,
+    /// Rows evaluated so far: a measure of effort that no clock affects.
+    pub(crate) work: Cell<usize>,
 }
 
 pub(crate) struct Member {
@@ -87,7 +90,14 @@ impl<'a> Equations<'a> {
             rows += count;
             slopes += count * member.columns.len();
         }
-        Self { system, layout, members, guards: system.ranked(Rank::Guard), ignored: vec![false; rows] }
+        Self {
+            system,
+            layout,
+            members,
+            guards: system.ranked(Rank::Guard),
+            ignored: vec![false; rows],
+            work: Cell::new(0),
+        }
     }
 
     /// Whether all hold at `state`.
@@ -110,6 +120,7 @@ impl<'a> Equations<'a> {
             let constraint = &self.system.constraints[member.constraint];
             (constraint.function)(self.system, &constraint.uses, state, &mut sink);
         }
+        self.work.update(|work| work + sink.residuals.len());
         let mut linear = Linear { residuals: sink.residuals, slopes: sink.slopes, weights: Vec::new() };
         let weight = |(member, row): (&Member, usize)| {
             let length = member.slopes(&linear, row).iter().map(|slope| slope * slope).sum::<f64>().sqrt();

@@ -75,10 +75,13 @@ impl Equations<'_> {
         let mut noise = Noise::new(1);
         let mut shaken = spreads.iter().take(tries).map(|&by| self.stepped(start, &self.random_step(&mut noise), by));
         let turned = || if search == Search::Turning { self.turned(start) } else { Vec::new() };
-        from(start).or_else(|| shaken.find_map(|start| from(&start))).or_else(|| turned().iter().find_map(from))
+        from(start)
+            .or_else(|| shaken.find_map(|start| from(&start)))
+            .or_else(|| turned().iter().take(4 * tries).find_map(from))
     }
 
-    /// Starts in each of which one pose of a broken constraint is turned, those without a true guess first.
+    /// Starts in each of which one pose of a broken constraint is turned, those without a true guess first. In a
+    /// small problem, starts follow in which all of those are turned at random.
     fn turned(&self, start: &State) -> Vec<State> {
         let (system, mut starts) = (self.system, Vec::new());
         let constraints = self.members.iter().map(|member| member.constraint);
@@ -94,6 +97,15 @@ impl Equations<'_> {
                     starts.push(self.stepped(start, &step, 1.0));
                 }
             }
+        }
+        let released = || system.slots.iter().zip(&self.layout.columns).filter(|(slot, _)| !slot.anchored[1]);
+        let mut noise = Noise::new(4);
+        for _ in 0..if released().count() > 1 { (600 / self.layout.width().max(1)).min(8) } else { 0 } {
+            let mut step = vec![0.0; self.layout.width()];
+            for (slot, columns) in released() {
+                columns.clone().skip(3).for_each(|column| step[column] = 2.0 * noise.draw() / slot.unit[1]);
+            }
+            starts.push(self.stepped(start, &step, 1.0));
         }
         starts
     }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::conflict::Admission;
+use crate::conflict::{Admission, EFFORT};
 use crate::equations::HOLDS;
 use crate::layout::Arrival;
 use crate::nearest::nearest;
@@ -90,7 +90,8 @@ impl System {
         let (mut rest, mut conflicts) = (required, 0);
         while let Some(position) = admission.take_until_conflict(rest) {
             conflicts += 1;
-            let others = if conflicts <= EXPLAINED { admission.explain(rest[position]) } else { Vec::new() };
+            let explains = conflicts <= EXPLAINED && admission.work <= 4 * EFFORT;
+            let others = if explains { admission.explain(rest[position]) } else { Vec::new() };
             verdicts[rest[position]] = Verdict::Conflicting(others);
             rest = &rest[position + 1..];
         }
