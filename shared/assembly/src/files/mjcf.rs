@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use billet_document::Result;
-use nalgebra::{Point3, Vector3};
+use nalgebra::{Matrix3, Point3, Vector3};
 
 use super::multibody::{Connection, Dof, FIXED, Inertial, Multibody, REVOLUTE, SPHERICAL};
 use super::{Names, comment, metres, numbers};
@@ -18,6 +18,9 @@ const HEAD: &str = r#"<compiler angle="radian"/>
 <equality solref="0.002 1" solimp="0.99 0.999 0.001"/>
 </default>
 "#;
+
+/// In kg·mm². MuJoCo refuses a body with less than a tenth of it.
+const LEAST_INERTIA: f64 = 1e-7;
 
 struct Writer<'a> {
     assembly: &'a Assembly,
@@ -163,6 +166,7 @@ fn placement(pose: &Pose) -> String {
 }
 
 fn inertial(Inertial { mass, center, tensor }: &Inertial) -> String {
+    let tensor = tensor + Matrix3::identity() * (LEAST_INERTIA - tensor.symmetric_eigenvalues().min()).max(0.0);
     let moments = numbers([(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)].map(|place| tensor[place] * 1e-6), " ");
     format!(
         "<inertial pos=\"{}\" mass=\"{}\" fullinertia=\"{moments}\"/>\n",

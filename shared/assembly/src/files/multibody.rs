@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 use billet_document::assembly::JointType;
-use billet_document::quoted;
+use billet_document::{Units, quoted};
 use nalgebra::{Matrix3, Point3, Translation3, UnitQuaternion, Vector3};
 
 use crate::Assembly;
@@ -13,6 +13,8 @@ use crate::mechanism::{Kind, Mate, Pose, frame, z_of};
 
 /// In kg/mm³, for a part that gives none.
 const WATER: f64 = 1e-6;
+/// In millimetres, for a component with no part. Simulators refuse a body with next to no inertia.
+const LEAST_SIZE: f64 = 20.0;
 
 /// One way in which a joint moves: about or along an axis of its frame.
 #[derive(Clone, Copy, PartialEq)]
@@ -132,7 +134,8 @@ impl<'a> Multibody<'a> {
                 }
                 None => {
                     let center = points.iter().sum::<Vector3<f64>>() / points.len().max(1) as f64;
-                    Inertial::ball(WATER * (mechanism.size / 4.0).powi(3), center.into(), mechanism.size / 2.0)
+                    let size = mechanism.size.max(LEAST_SIZE);
+                    Inertial::ball(WATER * (size / 4.0).powi(3), center.into(), size / 2.0)
                 }
             });
         }
@@ -161,7 +164,10 @@ impl<'a> Multibody<'a> {
                 };
                 let (near, far) = (slip(1e-4).zip(slip(-1e-4)).map(|(a, b)| (a + b) / 2.0), slip(0.5));
                 exact &= near.zip(far).is_some_and(|(near, far)| (near - far).abs() <= 1e-6 * (1.0 + near.abs()));
-                terms.extend(near.filter(|near| near.abs() > 1e-7).map(|near| (index, dof, near / unit)));
+                terms.extend(
+                    near.filter(|near| near.abs() > 1e-7)
+                        .map(|near| (index, dof, Units::rounded_beside(near / unit, 10.0 * near / unit))),
+                );
             }
         }
         if !exact {

@@ -12,6 +12,9 @@ use super::Group;
 use super::rig::{Rig, Role};
 use crate::mechanism::{Kind, Mate, Mechanism, Pose, z_of};
 
+/// Assemblies of a loop with no guesses that are compared.
+const CANDIDATES: usize = 16;
+
 /// Finds a state at which the `wanted` constraints hold, as near `start` as it can.
 pub(crate) fn seat(rig: &Rig<'_>, group: &Group, start: &State, wanted: fn(Role) -> bool) -> Result<State> {
     let mechanism = rig.mechanism;
@@ -24,20 +27,25 @@ pub(crate) fn seat(rig: &Rig<'_>, group: &Group, start: &State, wanted: fn(Role)
         return Ok(state);
     }
     let has_loop = mechanism.links(group.mates.iter().copied()).len() > group.moving(mechanism).count();
-    let mut closest = start.clone();
+    let (mut closest, mut found) = (start.clone(), Vec::new());
     for attempt in 0..(400 / group.components.len()).clamp(2, 32) {
         let laid = lay_out(rig, group, start, (attempt > 0).then(|| Noise::new(attempt as u64)));
-        if let Some(state) = solve(rig, &equations, &laid, Search::Downhill, wanted) {
-            // Links that are all drawn along x close a loop flat, where it has freedoms that it lacks elsewhere.
-            let aside = if has_loop && !guessed { equations.wander(&state, 0.5) } else { None };
-            return Ok(aside
-                .filter(|aside| equations.freedom(aside).count < equations.freedom(&state).count)
-                .unwrap_or(state));
+        match solve(rig, &equations, &laid, Search::Downhill, wanted) {
+            Some(state) if guessed || !has_loop => return Ok(state),
+            Some(state) => found.extend([equations.wander(&state, 0.5), Some(state)].into_iter().rev().flatten()),
+            None if attempt == 0 => {
+                check_links(rig, group, &laid)?;
+                closest = if guessed { closest } else { laid };
+            }
+            None => {}
         }
-        if attempt == 0 {
-            check_links(rig, group, &laid)?;
-            closest = if guessed { closest } else { laid };
+        if found.len() >= CANDIDATES {
+            break;
         }
+    }
+    // A loop can also close flat or folded, where it has freedoms that it lacks elsewhere.
+    if let Some(state) = found.into_iter().min_by_key(|state| equations.freedom(state).count) {
+        return Ok(state);
     }
     let in_turn = rig.system.solve_in_turn(&rig.chosen(|_, role| wanted(role)), &closest, Search::Anywhere);
     in_turn.map_err(|conflict| rig.refusal(&conflict))
@@ -95,13 +103,20 @@ fn lay_out(rig: &Rig<'_>, group: &Group, start: &State, mut noise: Option<Noise>
         |component, mates| (group.holds(mechanism, component), mates, is_guessed(component), Reverse(component));
     let mut queue: BinaryHeap<_> = group.components.iter().map(|&component| priority(component, 0)).collect();
     let (mut placed, mut ready) = (BTreeSet::new(), BTreeMap::<usize, Vec<usize>>::new());
+    let mut ties: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     while let Some((held, _, guessed, Reverse(component))) = queue.pop() {
         if !placed.insert(component) {
             continue;
         }
         if let Some(mates) = ready.remove(&component).filter(|_| !held) {
-            let pose = place(rig, &state, component, &mates, guessed && noise.is_none(), noise.as_mut());
+            let (pose, closed) = place(rig, &state, component, &mates, guessed && noise.is_none(), noise.as_mut());
             rig.set_pose(&mut state, component, pose);
+            if !closed {
+                close_loops(rig, group, &mut state, (component, &mates), &ties);
+            }
+            for &mate in &mates {
+                mechanism.mates[mate].between.iter().for_each(|&end| ties.entry(end).or_default().push(mate));
+            }
         }
         for &mate in mates_of.get(&component).into_iter().flatten() {
             let next = other(&mechanism.mates[mate], component);
@@ -113,7 +128,36 @@ fn lay_out(rig: &Rig<'_>, group: &Group, start: &State, mut noise: Option<Noise>
     state
 }
 
-/// Where `component` meets all of `mates`, or failing that those to its first neighbour.
+/// Closes a component's loops by also swinging those of its neighbours that hang on only one other. `ties` are each
+/// component's mates to those placed so far.
+fn close_loops(
+    rig: &Rig<'_>,
+    group: &Group,
+    state: &mut State,
+    (component, own): (usize, &[usize]),
+    ties: &BTreeMap<usize, Vec<usize>>,
+) {
+    let mechanism = rig.mechanism;
+    let swings = |neighbour: &usize| {
+        let links = ties.get(neighbour).map(|ties| mechanism.links(ties.iter().copied()).len());
+        links == Some(1) && !group.holds(mechanism, *neighbour)
+    };
+    let neighbours: BTreeSet<usize> =
+        own.iter().map(|&mate| other(&mechanism.mates[mate], component)).filter(swings).collect();
+    let mates: BTreeSet<usize> = neighbours.iter().flat_map(|neighbour| &ties[neighbour]).chain(own).copied().collect();
+    let members: BTreeSet<usize> = mates.iter().flat_map(|&mate| mechanism.mates[mate].between).collect();
+    let member =
+        |&member: &usize| (member, rig.pose(state, member), member != component && !neighbours.contains(&member));
+    let local = Rig::new(mechanism, members.iter().map(member), &Vec::from_iter(mates));
+    if let Some(closed) = settle(&local, Search::Nearby) {
+        neighbours
+            .into_iter()
+            .chain([component])
+            .for_each(|moved| rig.set_pose(state, moved, local.pose(&closed, moved)));
+    }
+}
+
+/// Where `component` meets all of `mates`; or else false, and where it meets those to its first neighbour.
 fn place(
     rig: &Rig<'_>,
     state: &State,
@@ -121,7 +165,7 @@ fn place(
     mates: &[usize],
     guessed: bool,
     noise: Option<&mut Noise>,
-) -> Pose {
+) -> (Pose, bool) {
     let mechanism = rig.mechanism;
     let parent = other(&mechanism.mates[mates[0]], component);
     let link: Vec<usize> = mates.iter().copied().filter(|&m| other(&mechanism.mates[m], component) == parent).collect();
@@ -135,7 +179,8 @@ fn place(
         settle(&alone, search).map(|state| alone.pose(&state, component))
     };
     let on_parent = settled(start, &link, Search::Anywhere).unwrap_or(start);
-    if link.len() == mates.len() { on_parent } else { settled(on_parent, mates, Search::Nearby).unwrap_or(on_parent) }
+    let on_all = if link.len() == mates.len() { Some(on_parent) } else { settled(on_parent, mates, Search::Nearby) };
+    (on_all.unwrap_or(on_parent), on_all.is_some())
 }
 
 /// The parent's pose, changed as little as lets the link's strongest mate hold, then turned by any `noise`.
