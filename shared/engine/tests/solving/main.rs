@@ -1,5 +1,12 @@
 //! The routes that rest on the constraint solver, through the engine's door.
 
+mod assembly_files;
+mod assembly_joints;
+mod assembly_motion;
+mod assembly_solids;
+mod concept_layout;
+mod concept_parts;
+mod linkage;
 mod sketch;
 mod sketch_profiles;
 mod support;

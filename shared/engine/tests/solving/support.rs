@@ -54,3 +54,62 @@ pub fn dice(seed: u64) -> impl FnMut(f64, f64) -> f64 {
         low + (high - low) * (state >> 11) as f64 / (1u64 << 53) as f64
     }
 }
+
+pub fn example(name: &str) -> Value {
+    let path = format!("{}/../../examples/{name}.json", env!("CARGO_MANIFEST_DIR"));
+    serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
+}
+
+/// The answer under some switches.
+pub fn switched(route: &str, switches: &[(&str, &str)], body: &Value) -> Result<Vec<u8>, Problem> {
+    let job = switches.iter().fold(Job::new(route, body.to_string()), |job, &(name, value)| job.with(name, value));
+    Engine::new(64 << 20).run(&job, None).map(|answer| answer.body)
+}
+
+/// The row that has this id.
+#[track_caller]
+pub fn row<'a>(rows: &'a Value, id: &str) -> &'a Value {
+    rows.as_array().unwrap().iter().find(|row| row["id"] == id).unwrap_or_else(|| panic!("no {id} in {rows}"))
+}
+
+pub fn row_mut<'a>(rows: &'a mut Value, id: &str) -> &'a mut Value {
+    rows.as_array_mut().unwrap().iter_mut().find(|row| row["id"] == id).unwrap()
+}
+
+/// Checks that a change to a document is refused at a place, with some words.
+#[track_caller]
+pub fn assert_refused(route: &str, mut body: Value, change: impl FnOnce(&mut Value), pointer: &str, words: &str) {
+    change(&mut body);
+    let problem = refusal(route, &body);
+    assert!(problem.pointer.as_deref() == Some(pointer) && problem.detail.contains(words), "{problem:?}");
+}
+
+/// The elements of well-formed XML, in order, each with its attributes and its name as `tag`.
+pub fn xml_elements(text: &str) -> Vec<Value> {
+    use quick_xml::events::Event;
+    let (mut reader, mut found) = (quick_xml::Reader::from_str(text), Vec::new());
+    reader.config_mut().check_comments = true;
+    loop {
+        match reader.read_event().unwrap() {
+            Event::Eof => return found,
+            Event::Start(element) | Event::Empty(element) => {
+                let attributes = element.attributes().map(Result::unwrap).map(|attribute| {
+                    (
+                        attribute.key.as_ref().to_owned(),
+                        quick_xml::escape::unescape(&attribute.value).unwrap().into_owned(),
+                    )
+                });
+                found.push(attributes.chain([("tag".to_owned(), element.name().as_ref().to_owned())]).collect());
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The JSON chunk of a GLB file.
+pub fn gltf(bytes: &[u8]) -> Value {
+    let length = u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize;
+    serde_json::from_slice(&bytes[20..20 + length]).unwrap()
+}
+
+pub const HOSTILE: &str = "</script><img src=x onerror=alert(1)> \"'& --";
