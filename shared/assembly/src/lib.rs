@@ -1,7 +1,8 @@
 //! Assemblies: poses from mates, the joints that they make, motion, interference and multibody files.
 //!
 //! [`Assembly::solve`] reads and solves a document. `kinematics` needs no kernel; `solids` has all that looks at
-//! the parts' shapes, and `files` the exports. Lengths are millimetres and angles radians.
+//! the parts' shapes, `simplify` the levels of detail, and `files` the exports.
+//! Lengths are millimetres and angles radians.
 
 mod assembly;
 mod files;
@@ -9,8 +10,10 @@ mod kinematics;
 mod mechanism;
 mod read;
 mod report;
+mod simplify;
 mod solids;
 
 pub use self::assembly::Assembly;
 pub use self::kinematics::Play;
 pub use self::report::{AssemblyReport, Checks};
+pub use self::simplify::{Budget, Simplified, SimplifiedReport};

@@ -13,6 +13,8 @@ pub(crate) struct Component {
     pub guess: Option<Pose>,
     /// A place in the assembly's solids.
     pub part: Option<usize>,
+    /// It had a part, but cannot be seen and so is not drawn.
+    pub dropped: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,6 +37,8 @@ pub(crate) struct Mate {
     /// In each component's coordinates, z along the end's direction. For an angle, a's z is the axis, and its x the
     /// direction.
     pub ends: [Pose; 2],
+    /// For an end that names a face, its place in the part's topology.
+    pub faces: [Option<usize>; 2],
     pub drive: bool,
 }
 

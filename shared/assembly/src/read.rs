@@ -6,7 +6,7 @@ use billet_document::assembly::{self as written, AssemblyDocument, End, MateKind
 use billet_document::constrained::{at_most, index_ids, look_up};
 use billet_document::{Part, Problem, Result, Scope, child_pointer, limits, quoted, read_in};
 use billet_kernel::Surface;
-use billet_model::Builder;
+use billet_model::{Builder, NamedFace};
 use nalgebra::Vector3;
 use serde_json::Value;
 
@@ -65,10 +65,15 @@ fn components(
             }
         }
         let guess = component.pose.map(|pose| pose.0).or(component.fixed.then(Default::default));
-        components.push(Component { id: component.id.to_string(), fixed: component.fixed, guess, part });
+        components.push(Component {
+            id: component.id.to_string(),
+            fixed: component.fixed,
+            guess,
+            part,
+            dropped: false,
+        });
     }
-    let build =
-        |(name, part, pointer): (&str, Part, String)| Solid::build(name, &part, builder).map_err(|p| p.at(pointer));
+    let build = |(name, part, pointer): (&str, Part, String)| Solid::build(name, part, pointer, builder);
     Ok((components, wanted.into_iter().map(build).collect::<Result<_>>()?))
 }
 
@@ -129,6 +134,7 @@ struct Site {
     direction: Vector3<f64>,
     /// The direction is a face's axis, which has no sense of its own.
     axial: bool,
+    face: Option<usize>,
 }
 
 impl MateReader<'_> {
@@ -172,7 +178,14 @@ impl MateReader<'_> {
             MateKind::Rack { radius } => Kind::Rack(radius.map(|radius| *radius)),
             MateKind::Universal => Kind::Universal,
         };
-        let mate = Mate { id: mate.id.to_string(), kind, between: [a.component, b.component], ends, drive: mate.drive };
+        let mate = Mate {
+            id: mate.id.to_string(),
+            kind,
+            between: [a.component, b.component],
+            ends,
+            faces: [a.face, b.face],
+            drive: mate.drive,
+        };
         if mate.drive && mate.couples() {
             return Err(
                 Problem::invalid("a screw, gear or rack sets no position; drive an angle or a distance").at("/drive")
@@ -184,43 +197,52 @@ impl MateReader<'_> {
     fn site(&self, end: &End, directed: bool) -> Result<Site> {
         let component =
             look_up("component", &self.places, &end.component).map_err(|problem| problem.at("/component"))?;
-        let (point, direction, axial) = match &end.face {
-            None => (end.point.unwrap_or_default().coords, end.direction.map(|d| d.into_inner()), false),
+        let (face, (point, direction, axial)) = match &end.face {
+            None => (None, (end.point.unwrap_or_default().coords, end.direction.map(|d| d.into_inner()), false)),
             Some(_) if end.point.is_some() || end.direction.is_some() => {
                 return Err(Problem::invalid("an end has either a face, or a point and a direction").at("/face"));
             }
-            Some(name) => self.face(component, name).map_err(|problem| problem.at("/face"))?,
+            Some(name) => {
+                let (place, face) = self.face(component, name).map_err(|problem| problem.at("/face"))?;
+                (Some(place), stands_for(face).map_err(|problem| problem.at("/face"))?)
+            }
         };
         match direction {
             None if directed && end.face.is_some() => {
                 Err(Problem::invalid("a ball has no direction; it takes a \"spherical\" mate").at("/face"))
             }
             None if directed => Err(Problem::invalid("this end needs a \"direction\", or a \"face\"")),
-            _ => Ok(Site { component, point, direction: direction.unwrap_or(Vector3::z()), axial }),
+            _ => Ok(Site { component, point, direction: direction.unwrap_or(Vector3::z()), axial, face }),
         }
     }
 
-    /// A face's point, its direction, and whether that is an axis.
-    fn face(&self, component: usize, name: &str) -> Result<(Vector3<f64>, Option<Vector3<f64>>, bool)> {
+    /// A face, and its place in its part's topology.
+    fn face(&self, component: usize, name: &str) -> Result<(usize, &NamedFace)> {
         let Component { id, part, .. } = &self.components[component];
         let part = part.ok_or_else(|| Problem::invalid(format!("{} has no part, and so no faces", quoted(id))))?;
         let topology = self.solids[part].model.topology()?;
         // A name outlives a split of its face, whose pieces all lie on one surface.
-        let face = match topology.faces.iter().find(|face| face.name == name) {
-            Some(face) => face,
-            None => &topology.faces[topology.find_face(name).map_err(|problem| Problem::invalid(problem.detail))?[0]],
+        let place = match topology.faces.iter().position(|face| face.name == name) {
+            Some(place) => place,
+            None => topology.find_face(name).map_err(|problem| Problem::invalid(problem.detail))?[0],
         };
-        match face.surface {
-            Surface::Plane { normal, .. } => Ok((face.centroid.coords, Some(normal.into_inner()), false)),
-            Surface::Sphere { center, .. } => Ok((center.coords, None, false)),
-            Surface::Cylinder { axis, .. } | Surface::Cone { axis, .. } | Surface::Torus { axis, .. } => {
-                let leading = axis.direction.iter().find(|c| c.abs() > 1e-9).map_or(1.0, |c| c.signum());
-                Ok((axis.at(axis.height_of(face.centroid)).coords, Some(axis.direction.scale(leading)), true))
-            }
-            _ => Err(Problem::invalid(format!(
-                "the face {} is neither flat nor round; give a point and a direction",
-                quoted(name)
-            ))),
+        Ok((place, &topology.faces[place]))
+    }
+}
+
+/// A face's point, its direction, and whether that is an axis.
+fn stands_for(face: &NamedFace) -> Result<(Vector3<f64>, Option<Vector3<f64>>, bool)> {
+    match face.surface {
+        Surface::Plane { normal, .. } => Ok((face.centroid.coords, Some(normal.into_inner()), false)),
+        Surface::Sphere { center, .. } => Ok((center.coords, None, false)),
+        Surface::Cylinder { axis, .. } | Surface::Cone { axis, .. } | Surface::Torus { axis, .. } => {
+            let leading = axis.direction.iter().find(|c| c.abs() > 1e-9).map_or(1.0, |c| c.signum());
+            Ok((axis.at(axis.height_of(face.centroid)).coords, Some(axis.direction.scale(leading)), true))
+        }
+        _ => {
+            let detail =
+                format!("the face {} is neither flat nor round; give a point and a direction", quoted(&face.name));
+            Err(Problem::invalid(detail))
         }
     }
 }

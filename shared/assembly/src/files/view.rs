@@ -71,7 +71,7 @@ impl Assembly {
     }
 
     /// Its first nodes are the components. One with no part is drawn as lines to its mates.
-    fn scene(&self) -> Result<Scene> {
+    pub(crate) fn scene(&self) -> Result<Scene> {
         let meshes = self.solids.iter().map(|solid| solid.mesh().cloned()).collect::<Result<_>>()?;
         let mut scene = Scene { meshes, ..Scene::default() };
         let mut ends = vec![Vec::new(); self.mechanism.components.len()];
@@ -80,7 +80,11 @@ impl Assembly {
         }
         for (index, component) in self.mechanism.components.iter().enumerate() {
             let mesh = component.part.unwrap_or_else(|| {
-                scene.meshes.push(skeleton(&ends[index], self.mechanism.size));
+                scene.meshes.push(if component.dropped {
+                    Mesh::default()
+                } else {
+                    skeleton(&ends[index], self.mechanism.size)
+                });
                 scene.meshes.len() - 1
             });
             let color = if component.fixed { Color::STEEL } else { Color::palette(index) };

@@ -32,7 +32,7 @@ impl AssemblyReport {
 
 impl Assembly {
     pub fn report(&self, checks: Checks) -> Result<AssemblyReport> {
-        let (solution, mut inspector) = (&self.solution, Inspector::new(self));
+        let (solution, mut inspector) = (&self.solution, Inspector::new(&self.solids));
         let interferences = (checks >= Checks::Rest).then(|| self.interferences(&mut inspector, &solution.poses));
         let motion = solution
             .motion
@@ -48,7 +48,6 @@ impl Assembly {
         }
         warnings.append(&mut inspector.warnings);
         let order = if checks >= Checks::Rest { self.order(&mut warnings)? } else { None };
-        let placed = |(index, pose)| PlacedComponent { id: self.id(index), pose: self.pose(pose) };
         let group = |(group, mobility): &(Group, usize)| IndependentGroup {
             components: group.components.iter().map(|&component| self.id(component)).collect(),
             reference: self.id(group.reference),
@@ -57,7 +56,7 @@ impl Assembly {
         let masses = self.mechanism.components.iter().map(|component| self.solids[component.part?].mass());
         Ok(AssemblyReport {
             units: self.mechanism.units,
-            components: solution.poses.iter().enumerate().map(placed).collect(),
+            components: (0..solution.poses.len()).map(|component| self.placed(component)).collect(),
             groups: solution.groups.iter().map(group).collect(),
             mobility: solution.mobility,
             joints: solution.joints.iter().map(|joint| self.joint(joint)).collect(),
@@ -88,6 +87,10 @@ impl Assembly {
         };
         let header = ["part", "quantity", "material", &volume, "mass_kg", "total_mass_kg", "components"];
         write_csv(&header, self.bill().into_iter().map(cells))
+    }
+
+    pub(crate) fn placed(&self, component: usize) -> PlacedComponent {
+        PlacedComponent { id: self.id(component), pose: self.pose(&self.solution.poses[component]) }
     }
 
     fn bill(&self) -> Vec<BillRow> {
@@ -155,7 +158,7 @@ impl Assembly {
 
     fn interferences(&self, inspector: &mut Inspector<'_>, poses: &[Pose]) -> Result<Vec<Interference>> {
         let units = self.mechanism.units;
-        let found = inspector.overlaps(poses)?.into_iter().map(|overlap| Interference {
+        let found = inspector.overlaps(self, poses)?.into_iter().map(|overlap| Interference {
             between: overlap.between.map(|component| self.id(component)),
             volume: units.volume(overlap.volume),
             at: units.point(overlap.at, 100.0 * self.mechanism.size),

@@ -30,7 +30,7 @@ type Common = (f64, Point3<f64>);
 
 /// Finds overlaps in one position after another. Two parts in one relative pose are only intersected once.
 pub(crate) struct Inspector<'a> {
-    assembly: &'a Assembly,
+    pub solids: &'a [Solid],
     known: HashMap<([usize; 2], [i64; 12]), Option<Common>>,
     probes: HashMap<usize, Vec<Point3<f64>>>,
     /// The pairs on which the kernel failed.
@@ -38,23 +38,16 @@ pub(crate) struct Inspector<'a> {
 }
 
 impl<'a> Inspector<'a> {
-    pub fn new(assembly: &'a Assembly) -> Self {
-        Self { assembly, known: HashMap::new(), probes: HashMap::new(), warnings: Vec::new() }
+    pub fn new(solids: &'a [Solid]) -> Self {
+        Self { solids, known: HashMap::new(), probes: HashMap::new(), warnings: Vec::new() }
     }
 
     /// In the order of the components.
-    pub fn overlaps(&mut self, poses: &[Pose]) -> Result<Vec<Overlap>> {
-        let (assembly, mut found) = (self.assembly, Vec::new());
-        let boxed = |(component, part): (usize, usize)| {
-            let Bounds { min, max } = assembly.solids[part].bounds_at(&poses[component]);
-            GeomWithData::new(Rectangle::<[f64; 3]>::from_corners(min.into(), max.into()), (component, part))
-        };
-        let tree = RTree::bulk_load(assembly.solid_components().map(boxed).collect());
-        let near =
-            tree.iter().flat_map(|a| tree.locate_in_envelope_intersecting(a.envelope()).map(|b| (a.data, b.data)));
-        let mut pairs: Vec<_> = near.filter(|(a, b)| a < b).collect();
-        pairs.sort_unstable();
-        for ((a, first), (b, second)) in pairs {
+    pub fn overlaps(&mut self, assembly: &Assembly, poses: &[Pose]) -> Result<Vec<Overlap>> {
+        let boxed =
+            |(component, part): (usize, usize)| ((component, part), self.solids[part].bounds_at(&poses[component]));
+        let mut found = Vec::new();
+        for [(a, first), (b, second)] in near_pairs(assembly.solid_components().map(boxed)) {
             match self.common([first, second], poses[a].inv_mul(&poses[b]))? {
                 Some((volume, at)) if volume > 0.0 => {
                     found.push(Overlap { between: [a, b], volume, at: poses[a] * at })
@@ -72,8 +65,8 @@ impl<'a> Inspector<'a> {
     }
 
     /// `pose` is the second part's in the first one's coordinates. None if no attempt passes the checks.
-    fn common(&mut self, parts: [usize; 2], pose: Pose) -> Result<Option<Common>> {
-        let [first, second] = parts.map(|part| &self.assembly.solids[part]);
+    pub fn common(&mut self, parts: [usize; 2], pose: Pose) -> Result<Option<Common>> {
+        let [first, second] = parts.map(|part| &self.solids[part]);
         let overlap = |a: &Bounds, b: Bounds| a.grown(-TOUCH).meets(&b);
         if !overlap(&first.measures.bounds, second.bounds_at(&pose))
             || !overlap(&second.measures.bounds, first.bounds_at(&pose.inverse()))
@@ -113,13 +106,25 @@ impl<'a> Inspector<'a> {
     /// Whether a point just inside `part`, which lies at `pose` in the coordinates of `other`, is inside that too.
     fn reaches_into(&mut self, part: usize, other: &Solid, pose: Pose) -> Result<bool> {
         if !self.probes.contains_key(&part) {
-            self.probes.insert(part, probes(&self.assembly.solids[part])?);
+            self.probes.insert(part, probes(&self.solids[part])?);
         }
         let near = self.probes[&part].iter().map(|probe| pose * probe);
-        let depth = 1e-3 * other.measures.bounds.diagonal().min(self.assembly.solids[part].measures.bounds.diagonal());
+        let depth = 1e-3 * other.measures.bounds.diagonal().min(self.solids[part].measures.bounds.diagonal());
         Ok(!inside(other.shape()?, near.filter(|&probe| other.measures.bounds.distance_to(probe) == 0.0), depth)?
             .is_empty())
     }
+}
+
+/// The things whose boxes meet, in order.
+pub(crate) fn near_pairs<T: Copy + Ord>(boxes: impl Iterator<Item = (T, Bounds)>) -> Vec<[T; 2]> {
+    let boxed = |(thing, Bounds { min, max })| {
+        GeomWithData::new(Rectangle::<[f64; 3]>::from_corners(min.into(), max.into()), thing)
+    };
+    let tree = RTree::bulk_load(boxes.map(boxed).collect());
+    let near = tree.iter().flat_map(|a| tree.locate_in_envelope_intersecting(a.envelope()).map(|b| [a.data, b.data]));
+    let mut pairs: Vec<[T; 2]> = near.filter(|[a, b]| a < b).collect();
+    pairs.sort_unstable();
+    pairs
 }
 
 fn probes(solid: &Solid) -> Result<Vec<Point3<f64>>> {

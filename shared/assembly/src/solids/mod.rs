@@ -6,18 +6,21 @@ mod order;
 
 use std::sync::OnceLock;
 
-use billet_document::{Part, Result};
+use billet_document::{Part, Problem, Result};
 use billet_export::Mesh;
 use billet_kernel::{Bounds, Shape};
 use billet_model::{Builder, Measures, Model};
 
-pub(crate) use self::interference::Inspector;
+pub(crate) use self::interference::{Inspector, near_pairs};
 pub(crate) use self::order::order;
 use crate::mechanism::Pose;
 
 /// A part that one or more components use.
 pub(crate) struct Solid {
     pub name: String,
+    pub part: Part,
+    /// Where the request has the part.
+    pointer: String,
     pub material: Option<String>,
     /// In kg/mm³.
     pub density: Option<f64>,
@@ -28,14 +31,30 @@ pub(crate) struct Solid {
 }
 
 impl Solid {
-    pub fn build(name: &str, part: &Part, builder: &Builder<'_>) -> Result<Self> {
-        let model = builder.build(part)?;
+    pub fn build(name: &str, part: Part, pointer: String, builder: &Builder<'_>) -> Result<Self> {
+        let model = builder.build(&part).map_err(|problem| problem.at(&pointer))?;
+        Self::new(name, part, pointer, model)
+    }
+
+    /// The same part at another level of detail.
+    pub fn with_model(&self, model: Model) -> Result<Self> {
+        Self::new(&self.name, self.part.clone(), self.pointer.clone(), model)
+    }
+
+    /// Places a problem in its part.
+    pub fn blame(&self, problem: Problem) -> Problem {
+        problem.at(&self.pointer)
+    }
+
+    fn new(name: &str, part: Part, pointer: String, model: Model) -> Result<Self> {
         Ok(Self {
             name: name.to_owned(),
             material: part.material.as_ref().and_then(|material| material.name.clone()),
             density: part.density().map(|density| density * 1e-9),
             measures: model.measures()?,
             model,
+            part,
+            pointer,
             shape: OnceLock::new(),
             mesh: OnceLock::new(),
         })
@@ -55,8 +74,12 @@ impl Solid {
 
     /// A box that holds it at `pose`.
     pub fn bounds_at(&self, pose: &Pose) -> Bounds {
-        Bounds::around(self.measures.bounds.corners().map(|corner| pose * corner))
+        moved_bounds(&self.measures.bounds, pose)
     }
+}
+
+pub(crate) fn moved_bounds(bounds: &Bounds, pose: &Pose) -> Bounds {
+    Bounds::around(bounds.corners().map(|corner| pose * corner))
 }
 
 /// Boxes that overlap by less than this many millimetres only touch.

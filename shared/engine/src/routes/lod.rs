@@ -41,6 +41,9 @@ pub(super) const ROUTES: &[Route] = &[Route {
 
 fn run(request: &Request<'_>) -> Result<Answer> {
     let document = (request.job.media == Media::Json).then(|| request.json()).transpose()?;
+    if document.as_ref().is_some_and(|document| document.get("components").is_some()) {
+        return Err(Problem::invalid("lod takes one part; for an assembly use assembly-lod").at("/components"));
+    }
     let part = document.as_ref().map(Part::read).transpose()?;
     let (format, title) = (request.format(), export::title(part.as_ref()));
     if *format == DOCUMENT && part.is_none() {

@@ -1,6 +1,7 @@
 //! The table of routes.
 
 mod assembly;
+mod assembly_lod;
 mod concept;
 mod evaluate;
 mod export;
@@ -20,6 +21,7 @@ const METHODS: &[&[Route]] = &[
     lod::ROUTES,
     sketch::ROUTES,
     assembly::ROUTES,
+    assembly_lod::ROUTES,
     concept::ROUTES,
 ];
 

@@ -64,7 +64,7 @@ fn four_hinges_in_general_position_are_rigid() {
 #[test]
 fn a_joint_is_what_all_its_mates_allow() {
     let at = [10.0, 20.0, 30.0];
-    let cases: [(&[(&str, Xyz, Xyz)], &str, u64); 9] = [
+    let cases: [(&[_], _, u64); 9] = [
         (&[("fits", at, Z)], "cylindrical", 2),
         (&[("against", at, Z)], "planar", 3),
         (&[("spherical", at, Z)], "spherical", 3),

@@ -2,6 +2,7 @@
 
 mod assembly_files;
 mod assembly_joints;
+mod assembly_levels;
 mod assembly_motion;
 mod assembly_solids;
 mod concept_layout;

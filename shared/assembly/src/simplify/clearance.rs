@@ -1,0 +1,154 @@
+//! Pins the cuts without which parts would collide.
+//!
+//! Every level of a part lies within its hull. So once no two hulls overlap by more than the parts do, no choice of
+//! levels has a new collision.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use billet_document::Result;
+use billet_document::part::Op;
+use billet_kernel::{Bounds, Shape, boolean};
+
+use super::study::{PinReason, Study, Volume};
+use crate::Assembly;
+use crate::mechanism::Pose;
+use crate::solids::{Inspector, Solid, moved_bounds, near_pairs};
+
+/// Two components that are near each other in some position.
+struct Meeting {
+    components: [usize; 2],
+    parts: [usize; 2],
+    /// Of the second, in the first one's coordinates.
+    pose: Pose,
+}
+
+/// A side of a meeting, and a feature of its part.
+type Cut = (usize, String);
+
+pub(super) fn pin(assembly: &Assembly, studies: &mut [Study<'_>]) -> Result<()> {
+    let reach = |study: &Study<'_>| study.volumes.iter().filter(|it| it.op == Op::Add).map(|it| it.bounds).collect();
+    let reaches: Vec<Bounds> = studies.iter().map(reach).collect();
+    let mut open = meetings(assembly, &reaches);
+    open.iter().for_each(|meeting| pin_mixed(meeting, &reaches, studies));
+    let mut hulls = studies.iter_mut().map(Study::hull).collect::<Result<Vec<_>>>()?;
+    let mut exact = Inspector::new(&assembly.solids);
+    while !open.is_empty() {
+        let (mut rough, mut failing, mut wanted) = (Inspector::new(&hulls), HashSet::new(), BTreeSet::new());
+        for meeting in std::mem::take(&mut open) {
+            // One position of a pair is mended in a round, since the same pins mostly mend the others.
+            if !failing.contains(&meeting.components) {
+                let cuts = if is_clear(&meeting, &mut rough, &mut exact)? {
+                    Vec::new()
+                } else {
+                    mend(&meeting, &hulls, studies)
+                };
+                if cuts.is_empty() {
+                    continue;
+                }
+                wanted.extend(cuts.into_iter().map(|(side, feature)| (meeting.parts[side], feature)));
+                failing.insert(meeting.components);
+            }
+            open.push(meeting);
+        }
+        wanted.iter().for_each(|(part, feature)| studies[*part].pin(feature, PinReason::Clearance));
+        for part in wanted.into_iter().map(|(part, _)| part).collect::<BTreeSet<_>>() {
+            hulls[part] = studies[part].hull()?;
+        }
+    }
+    Ok(())
+}
+
+fn meetings(assembly: &Assembly, reaches: &[Bounds]) -> Vec<Meeting> {
+    let in_position = |poses: &[Pose]| {
+        let boxes = assembly
+            .solid_components()
+            .map(|(component, part)| ((component, part), moved_bounds(&reaches[part], &poses[component])));
+        let meeting = |[(a, first), (b, second)]: [(usize, usize); 2]| Meeting {
+            components: [a, b],
+            parts: [first, second],
+            pose: poses[a].inv_mul(&poses[b]),
+        };
+        near_pairs(boxes).into_iter().map(meeting).collect::<Vec<_>>()
+    };
+    assembly.positions().into_iter().flat_map(in_position).collect()
+}
+
+impl Meeting {
+    /// From the other side's coordinates to those of `side`.
+    fn towards(&self, side: usize) -> Pose {
+        if side == 0 { self.pose } else { self.pose.inverse() }
+    }
+}
+
+/// A hull bounds the levels only if no feature both adds and removes. So near a neighbour, those that do are pinned,
+/// as are intersections.
+fn pin_mixed(meeting: &Meeting, reaches: &[Bounds], studies: &mut [Study<'_>]) {
+    for side in 0..2 {
+        let (study, other) = (
+            &mut studies[meeting.parts[side]],
+            moved_bounds(&reaches[meeting.parts[1 - side]], &meeting.towards(side)),
+        );
+        let is_mixed = |own: &&[Volume]| {
+            let cuts_near = own.iter().any(|it| it.op == Op::Cut && it.bounds.meets(&other));
+            own.iter().any(|it| it.op == Op::Intersect || (it.op == Op::Add && cuts_near))
+        };
+        let mixed = study.volumes.chunk_by(|a, b| a.feature == b.feature).filter(is_mixed);
+        for feature in mixed.map(|own| own[0].feature.clone()).collect::<Vec<_>>() {
+            study.pin(&feature, PinReason::Clearance);
+        }
+    }
+}
+
+fn is_clear(meeting: &Meeting, rough: &mut Inspector<'_>, exact: &mut Inspector<'_>) -> Result<bool> {
+    if meeting
+        .parts
+        .iter()
+        .all(|&part| rough.solids[part].measures.volume <= exact.solids[part].measures.volume * (1.0 + 1e-10))
+    {
+        return Ok(true);
+    }
+    let Some((now, _)) = rough.common(meeting.parts, meeting.pose)? else { return Ok(false) };
+    Ok(now == 0.0 || exact.common(meeting.parts, meeting.pose)?.is_some_and(|(before, _)| now <= before * (1.0 + 1e-6)))
+}
+
+/// The cuts to pin next. If the kernel cannot tell which, they are all that are near. None are left once the hulls
+/// are the parts themselves where they meet.
+fn mend(meeting: &Meeting, hulls: &[Solid], studies: &[Study<'_>]) -> Vec<Cut> {
+    let near = |side: usize| {
+        let (study, other) =
+            (&studies[meeting.parts[side]], hulls[meeting.parts[1 - side]].bounds_at(&meeting.towards(side)));
+        let open = study
+            .volumes
+            .iter()
+            .filter(move |it| it.op == Op::Cut && it.bounds.meets(&other) && !study.pins.contains_key(&it.feature));
+        open.map(move |volume| (side, volume))
+    };
+    let candidates: Vec<(usize, &Volume)> = near(0).chain(near(1)).collect();
+    let best = best_cuts(meeting, hulls, &candidates).ok().filter(|cuts| !cuts.is_empty());
+    best.unwrap_or_else(|| candidates.iter().map(|(side, volume)| (*side, volume.feature.clone())).collect())
+}
+
+/// For each lump that the hulls share, the cut that takes most of it.
+fn best_cuts(meeting: &Meeting, hulls: &[Solid], candidates: &[(usize, &Volume)]) -> Result<Vec<Cut>> {
+    let common =
+        |a: &Shape, b: &Shape| boolean(Op::Intersect, a, std::slice::from_ref(b), &[], 0.0).map(|made| made.shape);
+    let [first, second] = meeting.parts.map(|part| hulls[part].shape());
+    let mut cuts = Vec::new();
+    for lump in common(first?, &second?.transformed(&meeting.pose.to_homogeneous())?)?.solids() {
+        let (lumps, noise) =
+            ([lump.clone(), lump.transformed(&meeting.towards(1).to_homogeneous())?], 1e-9 * lump.volume()?);
+        let (bounds, mut taken) = ([lumps[0].loose_bounds()?, lumps[1].loose_bounds()?], BTreeMap::<Cut, f64>::new());
+        for &(side, volume) in candidates.iter().filter(|(side, volume)| volume.bounds.meets(&bounds[*side])) {
+            *taken.entry((side, volume.feature.clone())).or_default() +=
+                common(&lumps[side], &volume.shape)?.volume()?;
+        }
+        cuts.extend(
+            taken
+                .into_iter()
+                .filter(|(_, share)| *share > noise)
+                .max_by(|a, b| a.1.total_cmp(&b.1))
+                .map(|(cut, _)| cut),
+        );
+    }
+    Ok(cuts)
+}

@@ -1,0 +1,95 @@
+//! Pins the features that mates rest on.
+
+use std::collections::BTreeSet;
+
+use billet_document::Result;
+use billet_document::part::Op;
+use billet_kernel::{Classifier, Place, Shape, Surface};
+use billet_model::{NamedFace, Topology};
+use nalgebra::Point3;
+
+use super::study::{PinReason, Study};
+use crate::Assembly;
+use crate::mechanism::{Kind, Mate, z_of};
+
+/// A mate written by coordinates is on a face if it is this near, in radians or as a share of the part's size.
+const NEAR: f64 = 1e-5;
+
+pub(super) fn pin(assembly: &Assembly, studies: &mut [Study<'_>]) -> Result<()> {
+    let mut mated = BTreeSet::new();
+    for (mate, side) in assembly.mechanism.mates.iter().flat_map(|mate| [(mate, 0), (mate, 1)]) {
+        let Some(part) = assembly.mechanism.components[mate.between[side]].part else { continue };
+        let solid = &assembly.solids[part];
+        let faces = match mate.faces[side] {
+            Some(face) => vec![face],
+            None if mate.drive => Vec::new(),
+            None => faces_at(solid.model.topology()?, mate, side, NEAR * solid.measures.bounds.diagonal())?,
+        };
+        mated.extend(faces.into_iter().map(|face| (part, face)));
+    }
+    mated
+        .into_iter()
+        .try_for_each(|(part, face)| pin_face(&mut studies[part], &assembly.solids[part].model.topology()?.faces[face]))
+}
+
+/// The round faces about an end's line or point, or the nearest flat face in its plane.
+fn faces_at(topology: &Topology, mate: &Mate, side: usize, near: f64) -> Result<Vec<usize>> {
+    let (point, direction) = (mate.ends[side] * Point3::origin(), z_of(&mate.ends[side]));
+    let is_flat = matches!(mate.kind, Kind::Against(_) | Kind::Distance(_));
+    let lies_there = |surface: &Surface| match *surface {
+        Surface::Plane { origin, normal } => {
+            is_flat && normal.cross(&direction).norm() < NEAR && normal.dot(&(point - origin)).abs() < near
+        }
+        Surface::Sphere { center, .. } => mate.kind == Kind::Spherical && (center - point).norm() < near,
+        Surface::Cylinder { axis, .. } | Surface::Cone { axis, .. } | Surface::Torus { axis, .. } => {
+            let is_axial = !is_flat && !matches!(mate.kind, Kind::Spherical | Kind::Angle(_));
+            is_axial && axis.direction.cross(&direction).norm() < NEAR && axis.offset_to(point).norm() < near
+        }
+        _ => false,
+    };
+    let found: Vec<usize> =
+        (0..topology.faces.len()).filter(|&face| lies_there(&topology.faces[face].surface)).collect();
+    if !is_flat || found.len() < 2 {
+        return Ok(found);
+    }
+    let distance = |&face: &usize| Shape::compound(&topology.faces[face].pieces).distance_to(point);
+    let distances = found.iter().map(distance).collect::<Result<Vec<f64>, _>>()?;
+    let least = distances.iter().copied().fold(f64::INFINITY, f64::min);
+    Ok(found
+        .into_iter()
+        .zip(distances)
+        .filter(|&(_, distance)| distance <= least + near)
+        .map(|(face, _)| face)
+        .collect())
+}
+
+/// A bore is nothing without the boss that it is in. So beside the face's makers, this pins the last feature to fill
+/// the space just behind it, and the last to clear the space just before it.
+fn pin_face(study: &mut Study<'_>, face: &NamedFace) -> Result<()> {
+    face.features().into_iter().for_each(|feature| study.pin(feature, PinReason::Mate));
+    let depth = 1e-4 * face.bounds.diagonal();
+    for piece in &face.pieces {
+        let patch = piece.patch()?;
+        for (at, normal) in piece.inner_parameters().filter_map(|place| Some((patch.at(place).0, patch.normal(place)?)))
+        {
+            for probe in [at - normal.scale(depth), at + normal.scale(depth)] {
+                if let Some(feature) = last_to_hold(study, probe)? {
+                    study.pin(&feature, PinReason::Mate);
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+fn last_to_hold(study: &Study<'_>, point: Point3<f64>) -> Result<Option<String>> {
+    for volume in study.volumes.iter().rev().filter(|it| it.op != Op::Intersect && it.bounds.distance_to(point) == 0.0)
+    {
+        for solid in volume.shape.solids() {
+            if Classifier::new(&solid)?.place(point, 1e-7)? == Place::Inside {
+                return Ok(Some(volume.feature.clone()));
+            }
+        }
+    }
+    Ok(None)
+}

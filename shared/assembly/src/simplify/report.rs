@@ -1,0 +1,137 @@
+//! The answer about an assembly's levels, and its page.
+
+use billet_document::{Result, Units, Warning, quoted};
+use billet_export::{Page, Row, Table};
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::Simplified;
+use super::ladder::{Ladder, Rung};
+use super::study::{PinReason, Study};
+use crate::Assembly;
+use crate::report::PlacedComponent;
+
+/// An assembly's levels of detail, and the one that was chosen.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct SimplifiedReport {
+    pub units: Units,
+    /// The chosen one, as a place in `levels`.
+    pub level: usize,
+    /// Coarsest first. The last has every feature of the components that are shown.
+    pub levels: Vec<AssemblyLevel>,
+    /// The components that cannot be seen from outside.
+    pub dropped: Vec<String>,
+    /// The others.
+    pub components: Vec<PlacedComponent>,
+    /// At the chosen level.
+    pub parts: Vec<SimplifiedPart>,
+    pub warnings: Vec<Warning>,
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct AssemblyLevel {
+    /// Of all components that are shown.
+    pub faces: usize,
+    /// The volume by which they differ from their full parts, as a share of those.
+    pub error: f64,
+    /// The one part that is finer than in the level before, and the features that it gains.
+    pub part: Option<String>,
+    pub features: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct SimplifiedPart {
+    pub part: String,
+    pub components: Vec<String>,
+    /// In the order of its history.
+    pub features: Vec<String>,
+    /// Those that every level has for the assembly's sake.
+    pub pinned: Vec<PinnedFeature>,
+    pub faces: usize,
+    pub volume: f64,
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct PinnedFeature {
+    pub feature: String,
+    pub reason: PinReason,
+}
+
+impl SimplifiedReport {
+    pub(super) fn new(assembly: &Assembly, studies: &[Study<'_>], ladder: &Ladder<'_>, level: usize) -> Self {
+        let (mechanism, name) = (&assembly.mechanism, |part: usize| assembly.solids[part].name.clone());
+        let rung = |&Rung { refined, faces, error }: &Rung| AssemblyLevel {
+            faces,
+            error: Units::rounded_beside(error, 1.0),
+            part: refined.map(|(part, _)| name(part)),
+            features: refined
+                .iter()
+                .flat_map(|&(part, own)| ladder.parts[part].arriving(own))
+                .map(str::to_owned)
+                .collect(),
+        };
+        let part = |(part, own): (usize, usize)| {
+            let features: Vec<String> = ladder.parts[part].features(own).map(|(detail, _)| detail.id.clone()).collect();
+            let pinned =
+                |id: &String| Some(PinnedFeature { feature: id.clone(), reason: *studies[part].pins.get(id)? });
+            let figures = ladder.parts[part].list[own].figures;
+            SimplifiedPart {
+                part: name(part),
+                components: assembly
+                    .solid_components()
+                    .filter(|it| it.1 == part)
+                    .map(|it| mechanism.id(it.0).to_owned())
+                    .collect(),
+                pinned: features.iter().filter_map(pinned).collect(),
+                features,
+                faces: figures.faces,
+                volume: mechanism.units.volume(figures.volume),
+            }
+        };
+        let of_parts = ladder.parts.iter().enumerate().flat_map(|(part, levels)| {
+            let named = move |own: Warning| Warning {
+                detail: format!("in the part {}: {}", quoted(&name(part)), own.detail),
+                ..own
+            };
+            levels.warnings().into_iter().map(named)
+        });
+        let components = || mechanism.components.iter().enumerate();
+        Self {
+            units: mechanism.units,
+            level,
+            levels: ladder.rungs.iter().map(rung).collect(),
+            dropped: components().filter(|(_, own)| own.dropped).map(|(_, own)| own.id.clone()).collect(),
+            components: components().filter(|(_, own)| !own.dropped).map(|(index, _)| assembly.placed(index)).collect(),
+            parts: ladder.part_levels(level).into_iter().enumerate().map(part).collect(),
+            warnings: assembly.solution.warnings.iter().cloned().chain(of_parts).collect(),
+        }
+    }
+
+    /// A line for a person.
+    pub fn summary(&self) -> String {
+        let (last, dropped) = (self.levels.len() - 1, self.dropped.len());
+        let [faces, all] = [self.level, last].map(|level| self.levels[level].faces);
+        format!("Level {} of {last}: {faces} of {all} faces, hidden components dropped: {dropped}", self.level)
+    }
+}
+
+impl Simplified {
+    /// A page that needs no network, and plays the sweep.
+    pub fn html(&self) -> Result<String> {
+        let parts = self.report.parts.iter().enumerate().map(|(index, part)| Row {
+            nodes: self.assembly.solid_components().filter(|it| it.1 == index).map(|it| it.0).collect(),
+            ..Row::new([part.part.clone(), part.faces.to_string(), part.features.join(", ")])
+        });
+        let tables = [
+            Table::new("Parts", &["Part", "Faces", "Features"], parts),
+            Table::new("Dropped", &[], self.report.dropped.iter().map(|id| Row::new([id]))),
+        ];
+        let (scene, tables) =
+            (self.assembly.scene()?, tables.into_iter().filter(|table| !table.rows.is_empty()).collect());
+        Ok(Page { title: "Assembly".into(), summary: self.report.summary(), scene, tables, ..Page::default() }.html())
+    }
+}
