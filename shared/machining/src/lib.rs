@@ -1,1 +1,77 @@
-//! Machining features from a design.
+//! Machining features from a design or from a bare solid.
+//!
+//! A `view` maps the part from one direction, exactly. The rules in `convert` propose features on such maps, and
+//! `cover` chooses few setups and few features among them. `schedule` orders those, and `proof` builds their
+//! `replay` and holds it against the part. Lengths are millimetres and angles radians until `report`.
+
+mod convert;
+mod cover;
+mod cutter;
+mod design;
+mod findings;
+mod flat;
+mod leftover;
+mod operation;
+mod plan;
+mod probes;
+mod proof;
+mod replay;
+mod report;
+mod schedule;
+mod solid;
+mod stock;
+mod tools;
+mod view;
+
+use billet_document::machining::MachiningOptions;
+use billet_document::{Part, Result};
+use billet_model::{Builder, Model};
+
+use self::cover::Catalogue;
+use self::design::Design;
+use self::findings::Limits;
+use self::report::Study;
+pub use self::report::{Plan, Sheet};
+use self::solid::Solid;
+use self::stock::Stock;
+
+/// What is planned: a solid, and the document that it was built from unless it was imported.
+#[derive(Clone, Copy)]
+pub struct Workpiece<'a> {
+    pub model: &'a Model,
+    pub part: Option<&'a Part>,
+    /// A problem's pointer takes them for the section `machining`.
+    pub options: &'a MachiningOptions,
+}
+
+impl Workpiece<'_> {
+    /// A plan that has passed its proof.
+    pub fn plan(self, builder: &Builder<'_>) -> Result<Plan> {
+        self.study(builder, |study| study.plan())
+    }
+
+    /// The plan with its picture.
+    pub fn sheet(self, builder: &Builder<'_>) -> Result<Sheet> {
+        self.study(builder, |study| study.sheet())
+    }
+
+    fn study<T>(self, builder: &Builder<'_>, report: impl FnOnce(&Study<'_>) -> Result<T>) -> Result<T> {
+        let units = self.model.units;
+        let limits = Limits::of(self.options.limits.as_ref()).map_err(|problem| problem.at("/machining/limits"))?;
+        tools::check(self.options.tools.as_deref().unwrap_or_default(), units)
+            .map_err(|problem| problem.at("/machining/tools"))?;
+        let design = match self.part {
+            Some(part) => Design::of(part, &builder.history(part)?),
+            None => Design::default(),
+        };
+        let stage = tracing::info_span!(target: "billet::stage", "convert").entered();
+        let solid = Solid::of(self.model.body())?;
+        let stock = Stock::around(&solid, self.options.stock.as_ref(), units)
+            .map_err(|problem| problem.at("/machining/stock"))?;
+        let mut catalogue = Catalogue::new(&solid, stock, &design);
+        drop(stage);
+        let proven = plan::proven(&mut catalogue, builder, units, limits.slanted_entry.to_radians())?;
+        let _stage = tracing::info_span!(target: "billet::stage", "report").entered();
+        report(&Study::new(self, &catalogue, &proven, limits)?)
+    }
+}

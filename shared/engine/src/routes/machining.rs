@@ -1,5 +1,79 @@
-//! The machining routes.
+//! Machining features and setups.
 
-use crate::Route;
+use billet_document::machining::MachiningOptions;
+use billet_document::{Part, Problem, Result, Scope, read_in};
+use billet_machining::{Plan, Workpiece};
 
-pub(super) const ROUTES: &[Route] = &[];
+use super::export::title;
+use crate::{Answer, Format, Request, Route, Switch, Values};
+
+pub(super) const ROUTES: &[Route] = &[Route {
+    name: "machining",
+    summary: "Plan the pockets, holes, chamfers and rounds that make a part from stock",
+    takes_step: true,
+    formats: &[Format::JSON, Format::HTML, Format::CSV, Format::GLB],
+    switches: &[OPTIONS],
+    gate: Some(("fail-if-incomplete", "Exit non-zero if some of the part cannot be machined")),
+    usage: &[
+        "billet machining part.json",
+        "billet machining part.json --format html -o sheet.html",
+        r#"billet machining shaft.step --options '{"stock": {"bar": {"diameter": 40}}}'"#,
+    ],
+    example: r#"{"features": [
+  {"id": "plate", "type": "box", "size": [60, 40, 12]},
+  {"id": "ledge", "type": "box", "op": "cut", "corner": [45, 0, 7], "size": [15, 40, 5]},
+  {"id": "screw", "type": "hole", "at": [20, 20, 12], "thread": "M6", "depth": "through"}]}"#,
+    body_schema: |generator| generator.subschema_for::<Part>(),
+    answer_schema: Some(|generator| generator.subschema_for::<Plan>()),
+    run,
+}];
+
+const OPTIONS: Switch = Switch {
+    name: "options",
+    help: "The section `machining` as JSON, in place of the body's: stock, tools and limits for a STEP file",
+    values: Values::Text,
+};
+
+fn run(request: &Request<'_>) -> Result<Answer> {
+    let (model, part) = request.model()?;
+    let given: Option<String> = request.switch(OPTIONS.name);
+    let in_switch = |mut problem: Problem| {
+        if given.is_some() && problem.pointer.as_deref().is_some_and(|pointer| pointer.starts_with("/machining")) {
+            let place = problem.pointer.take().unwrap_or_default().replacen("/machining", "", 1);
+            problem.detail = format!(
+                "in the switch options{}{place}: {}",
+                if place.is_empty() { "" } else { " at " },
+                problem.detail
+            );
+        }
+        problem
+    };
+    let options: MachiningOptions = match &given {
+        Some(text) => {
+            let scope = if part.is_some() { Scope::of(&request.json()?)? } else { Scope::default() };
+            let json = billet_document::parse(text.as_bytes()).map_err(|problem| Problem::invalid(problem.detail));
+            json.and_then(|json| read_in(&json, &scope)).map_err(|problem| in_switch(problem.at("/machining")))?
+        }
+        None => part.as_ref().and_then(|part| part.machining.clone()).unwrap_or_default(),
+    };
+    let (workpiece, format) = (Workpiece { model: &model, part: part.as_ref(), options: &options }, request.format());
+    let (answer, is_complete) = if [Format::HTML, Format::GLB].contains(format) {
+        let sheet = workpiece.sheet(&request.builder).map_err(in_switch)?;
+        let is_complete = sheet.plan.unmachinable.is_empty();
+        (
+            if *format == Format::GLB {
+                format.answer(sheet.glb()?)
+            } else {
+                format.answer(sheet.html(&title(part.as_ref())))
+            },
+            is_complete,
+        )
+    } else {
+        let plan = workpiece.plan(&request.builder).map_err(in_switch)?;
+        (
+            if *format == Format::CSV { format.answer(plan.csv()) } else { Answer::json(&plan) },
+            plan.unmachinable.is_empty(),
+        )
+    };
+    Ok(Answer { flagged: !is_complete, ..answer })
+}

@@ -1,0 +1,93 @@
+//! Chamfers and rounds: convex blends, one by one and in chains.
+
+use billet_kernel::{BlendKind, Surface};
+use billet_model::Form;
+use petgraph::unionfind::UnionFind;
+
+use super::section::Section;
+use crate::cutter::Bevel;
+use crate::design::Design;
+use crate::probes::Probes;
+use crate::solid::{Solid, are_one};
+use crate::stock::Stock;
+
+/// A larger slope is no chamfer, as a share of the part's size.
+const LARGEST: f64 = 0.2;
+
+/// The faces that count as blends. `is_stubborn` tells those that no pocket with sharp edges makes.
+pub fn sections(solid: &Solid<'_>, stock: &Stock, design: &Design, is_stubborn: &[bool]) -> Vec<Section> {
+    let counts = |section: &Section| {
+        let (face, [a, b]) = (&solid.faces[section.face], &section.rails);
+        let skew = section.legs[0].max(section.legs[1]) / section.legs[0].min(section.legs[1]);
+        let is_small = section.size < LARGEST * solid.size();
+        let is_square_to_stock =
+            matches!(face.surface, Surface::Plane { normal, .. } if stock.is_flat_towards(&normal));
+        let is_stopped = face.rims.iter().any(|rim| solid.crease(rim).is_some_and(|sine| sine > 0.02));
+        let is_plain = section.convex && skew < 2.0 && a.normal.dot(&b.normal).abs() < 0.26 && !is_stopped;
+        let is_needed = is_stubborn[section.face] && skew < 6.0;
+        let is_drawn = design.is_blend(face) && (is_small || section.kind == BlendKind::Fillet || skew < 1.001);
+        is_drawn || (is_small && !is_square_to_stock && (is_needed || (is_plain && !design.has_history())))
+    };
+    let needs_cutting =
+        |&face: &usize| !design.has_history() || is_stubborn[face] || design.is_blend(&solid.faces[face]);
+    (0..solid.faces.len()).filter(needs_cutting).filter_map(|face| Section::of(solid, face)).filter(counts).collect()
+}
+
+pub fn bevels(solid: &Solid<'_>, probes: &Probes, sections: &[Section]) -> Vec<Bevel> {
+    let convex: Vec<&Section> = sections.iter().filter(|section| section.convex).collect();
+    let cut = |section: &Section, faces: Vec<usize>| {
+        let form = section.forms(solid, &faces).into_iter().find(|form| !probes.is_cut_by(solid, form))?;
+        Some(Bevel { kind: section.kind, size: section.size, faces, forms: vec![form], edges: Vec::new() })
+    };
+    let (mut found, mut has_cut) = (Vec::new(), Vec::new());
+    for section in &convex {
+        let is_sibling = |other: &&&Section| {
+            are_one(&solid.faces[section.face].surface, &solid.faces[other.face].surface, solid.slack)
+                && (section.size - other.size).abs() < solid.slack
+        };
+        let siblings: Vec<usize> = convex.iter().filter(is_sibling).map(|other| other.face).collect();
+        if siblings.len() > 1 && siblings[0] == section.face {
+            found.extend(cut(section, siblings));
+        }
+        let single = cut(section, vec![section.face]);
+        has_cut.push(single.is_some());
+        found.extend(single);
+    }
+    let is_needed = |chain: &Vec<usize>| chain.len() > 1 || !has_cut[chain[0]];
+    let chains = chains(solid, &convex).into_iter().filter(is_needed);
+    found.extend(chains.map(|chain| blended(solid, &chain.iter().map(|&link| convex[link]).collect::<Vec<_>>())));
+    found
+}
+
+/// Groups of equal, even blends that run into each other.
+fn chains(solid: &Solid<'_>, sections: &[&Section]) -> Vec<Vec<usize>> {
+    let mut joined = UnionFind::new(sections.len());
+    for (index, section) in sections.iter().enumerate() {
+        let ends = solid.faces[section.face].rims.iter().filter_map(|rim| rim.neighbour);
+        for face in ends.filter(|&face| section.rails.iter().all(|rail| rail.neighbour != face)) {
+            if let Ok(other) = sections.binary_search_by_key(&face, |other| other.face)
+                && sections[other].kind == section.kind
+                && (sections[other].size - section.size).abs() < solid.slack
+            {
+                joined.union(index, other);
+            }
+        }
+    }
+    let mut chains = vec![Vec::new(); sections.len()];
+    let is_even = |&index: &usize| (sections[index].legs[0] - sections[index].legs[1]).abs() < 4.0 * solid.slack;
+    (0..sections.len()).filter(is_even).for_each(|index| chains[joined.find(index)].push(index));
+    chains.retain(|chain| !chain.is_empty());
+    chains
+}
+
+/// A chain as one blend of its sharp edges, which also makes its mitres.
+fn blended(solid: &Solid<'_>, chain: &[&Section]) -> Bevel {
+    let form = |section: &&Section| -> Option<Form> { section.forms(solid, &[section.face]).pop() };
+    Bevel {
+        kind: chain[0].kind,
+        size: chain[0].size,
+        faces: chain.iter().map(|section| section.face).collect(),
+        forms: chain.iter().filter_map(form).collect(),
+        edges: chain.iter().map(|section| section.near).collect(),
+    }
+}

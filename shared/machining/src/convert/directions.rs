@@ -1,0 +1,66 @@
+//! The directions that faces suggest.
+
+use billet_kernel::{Curve, Surface};
+use nalgebra::{Point3, Vector3};
+
+use crate::solid::{Solid, Way, same_way};
+
+/// Rays that test one face from one direction.
+const RAYS: usize = 4;
+
+/// The side from which most can be seen of what is still to be made, among those that would finish it.
+///
+/// `wanted` holds faces, each with the points before it that nothing reaches yet.
+pub fn most_promising(solid: &Solid<'_>, wanted: &[(usize, Vec<Point3<f64>>)], tried: &[Way]) -> Option<Way> {
+    let mut tally: Vec<(Way, f64, Vec<usize>)> = Vec::new();
+    for (place, (face, _)) in wanted.iter().enumerate() {
+        for up in suggested(solid, *face).into_iter().filter(|up| !tried.iter().any(|old| same_way(old, up))) {
+            let known = tally.iter().position(|(other, ..)| same_way(other, &up)).unwrap_or_else(|| {
+                tally.push((up, 0.0, Vec::new()));
+                tally.len() - 1
+            });
+            if tally[known].2.last() != Some(&place) {
+                tally[known].1 += solid.faces[*face].area;
+                tally[known].2.push(place);
+            }
+        }
+    }
+    tally.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut best: Option<(f64, Way)> = None;
+    for (up, at_most, places) in tally {
+        if best.is_some_and(|(seen, _)| seen > 0.999 * at_most) {
+            break;
+        }
+        let seen = |&place: &usize| {
+            let (face, points) = &wanted[place];
+            let rays: Vec<bool> =
+                points.iter().step_by(points.len().div_ceil(RAYS)).map(|&point| solid.is_clear(point, up)).collect();
+            solid.faces[*face].area * (rays.iter().filter(|&&clear| clear).count() as f64 / rays.len() as f64).powi(2)
+        };
+        let seen: f64 = places.iter().map(seen).sum();
+        if seen > best.map_or(0.0, |(seen, _)| 1.001 * seen) {
+            best = Some((seen, up));
+        }
+    }
+    best.map(|(_, up)| up)
+}
+
+/// The sides from which a face is a floor, a wall or part of a hole.
+fn suggested(solid: &Solid<'_>, face: usize) -> Vec<Way> {
+    let face = &solid.faces[face];
+    let lines = face.rims.iter().filter_map(|rim| match solid.edges[rim.edge].curve {
+        Curve::Line(line) => Some(*line.direction),
+        _ => None,
+    });
+    let both = |way: Vector3<f64>| [way, -way];
+    let ways: Vec<Vector3<f64>> = match face.surface {
+        Surface::Plane { normal, .. } => [*normal]
+            .into_iter()
+            .chain(lines.take(8).flat_map(|line| [line, line.cross(&normal)]).flat_map(both))
+            .collect(),
+        Surface::Cylinder { axis, .. } | Surface::Torus { axis, .. } => both(*axis.direction).into(),
+        Surface::Cone { axis, convex, .. } => vec![if convex { -*axis.direction } else { *axis.direction }],
+        _ => lines.filter(|line| face.is_wall(line)).flat_map(both).collect(),
+    };
+    ways.into_iter().map(Way::new_normalize).collect()
+}

@@ -1,0 +1,62 @@
+//! Concave blends between a floor and its walls. They are no features: they give a pocket its floor radius.
+
+use std::collections::BTreeMap;
+
+use billet_kernel::{BlendKind, Surface};
+
+use super::section::Section;
+use crate::cutter::{FloorFillet, Pocket};
+use crate::solid::{Solid, same_way};
+use crate::view::View;
+
+/// Those of one view, by face.
+pub struct Fillets(BTreeMap<usize, FloorFillet>);
+
+impl Fillets {
+    pub fn of(solid: &Solid<'_>, view: &View, sections: &[Section]) -> Self {
+        let (up, mut found) = (view.up(), BTreeMap::new());
+        for section in sections.iter().filter(|section| !section.convex && section.kind == BlendKind::Fillet) {
+            let [a, b] = &section.rails;
+            for (floor, wall) in [(a, b), (b, a)] {
+                if let Some(level) = solid.faces[floor.neighbour].level(&up)
+                    && same_way(&floor.normal, &up)
+                    && view.is_wall[wall.neighbour]
+                {
+                    let fillet =
+                        FloorFillet { face: section.face, level, radius: section.size, near: Some(section.near) };
+                    found.insert(section.face, fillet);
+                }
+            }
+        }
+        for fillet in found.values().copied().collect::<Vec<_>>() {
+            for face in solid.faces[fillet.face].rims.iter().filter_map(|rim| rim.neighbour) {
+                if let Surface::Sphere { center, radius, convex: false } = solid.faces[face].surface
+                    && (radius - fillet.radius).abs() < view.slack
+                    && (view.height_of(center) - fillet.level - radius).abs() < view.slack
+                {
+                    found.insert(face, FloorFillet { face, near: None, ..fillet });
+                }
+            }
+        }
+        Self(found)
+    }
+
+    /// The fillet that is all there is under a cell.
+    pub fn under(&self, view: &View, cell: usize) -> Option<&FloorFillet> {
+        self.0
+            .get(&view.ground[cell].face?)
+            .filter(|fillet| view.is_free(cell, fillet.level + fillet.radius + view.slack))
+    }
+
+    /// Whether a tool with rounded corners can go down to this floor in the cell.
+    pub fn is_free(&self, view: &View, cell: usize, floor: f64) -> bool {
+        view.is_free(cell, floor)
+            || self.under(view, cell).is_some_and(|fillet| (fillet.level - floor).abs() < view.slack)
+    }
+
+    pub fn pocket(&self, view: &View, cells: &[usize], floor: f64) -> Pocket {
+        let met = cells.iter().filter(|&&cell| !view.is_free(cell, floor)).filter_map(|&cell| self.under(view, cell));
+        let distinct: BTreeMap<usize, FloorFillet> = met.map(|fillet| (fillet.face, *fillet)).collect();
+        Pocket::new(view, floor, distinct.into_values().collect())
+    }
+}

@@ -1,0 +1,157 @@
+//! A slice starts as large as it can be. This reduces it to what the other features leave, and merges its pieces.
+
+use std::collections::{BTreeSet, HashMap};
+
+use nalgebra::Point2;
+
+use super::choose::{Cover, Pick};
+use super::witness::HEIGHTS;
+use super::{Catalogue, Standing};
+use crate::cutter::{Candidate, Cutter, Pocket};
+use crate::flat::SideExt;
+use crate::view::View;
+
+impl Catalogue<'_> {
+    pub(super) fn reduce(&self, cover: &mut Cover) {
+        let depth =
+            |pick: &Pick| pick.candidate.cutter.pocket().map_or(0.0, |p| self.views[pick.candidate.view].top - p.floor);
+        cover.picks.sort_by(|a, b| depth(a).total_cmp(&depth(b)));
+        for index in 0..cover.picks.len() {
+            let Pick { candidate, entry } = &cover.picks[index];
+            let Some(pocket) = candidate.cutter.pocket().filter(|_| candidate.is_slice()) else { continue };
+            if self.candidates[*entry].standing != Standing::Good {
+                continue;
+            }
+            let view = &self.views[candidate.view];
+            let cells = self.needed_cells(cover, index, pocket);
+            let pocket = Pocket { floor: self.highest_floor(cover, candidate, pocket), ..pocket.clone() };
+            let mut reduced = Candidate { cells, cutter: Cutter::Pocket(pocket), ..candidate.clone() };
+            let stays = |&witness: &usize| {
+                let at = self.witnesses[witness].at;
+                reduced.cutter.holds(view, at) && view.cell_under(at).is_some_and(|cell| reduced.has_cell(cell))
+            };
+            let (kept, lost): (Vec<usize>, Vec<usize>) = candidate.covers.iter().partition(|witness| stays(witness));
+            lost.into_iter().for_each(|witness| cover.counts[witness] -= 1);
+            reduced.covers = kept;
+            cover.picks[index].candidate = reduced;
+        }
+    }
+
+    fn needed_cells(&self, cover: &Cover, index: usize, pocket: &Pocket) -> Vec<usize> {
+        let own = &cover.picks[index].candidate;
+        let view = &self.views[own.view];
+        let alone = own.covers.iter().filter(|&&witness| cover.counts[witness] == 1);
+        let only_here: BTreeSet<usize> =
+            alone.filter_map(|&witness| view.cell_under(self.witnesses[witness].at)).collect();
+        let others =
+            cover.picks.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, pick)| &pick.candidate);
+        let is_sharp = |other: &&Candidate| match &other.cutter {
+            Cutter::Pocket(deeper) => {
+                deeper.floor_radius().is_none_or(|r| other.view == own.view && deeper.floor + r < pocket.floor)
+            }
+            Cutter::Hole(_) => true,
+            Cutter::Bevel(_) => false,
+        };
+        let others: Vec<&Candidate> = others.filter(is_sharp).collect();
+        let mut above: HashMap<usize, Vec<&Candidate>> = HashMap::new();
+        for other in others.iter().filter(|other| other.view == own.view) {
+            other.cells.iter().for_each(|&cell| above.entry(cell).or_default().push(other));
+        }
+        let across: Vec<&Candidate> = others.into_iter().filter(|other| other.view != own.view).collect();
+        let is_spare = |&cell: &usize| {
+            let along = above.get(&cell).map_or(&[][..], Vec::as_slice);
+            // A floor is finished in one go, but for what was drawn apart.
+            let is_apart = |other: &&Candidate| other.cutter.drill().is_some() || self.has_tolerance(other);
+            let is_own_floor = view.ground[cell].height > pocket.floor - view.slack && view.ground[cell].face.is_some();
+            let is_removed = |at| {
+                along.iter().any(|other| other.cutter.holds(view, at))
+                    || across.iter().any(|other| self.holds(other, at))
+            };
+            !only_here.contains(&cell)
+                && (!is_own_floor || along.iter().any(is_apart))
+                && column_feet(view, cell).all(|foot| {
+                    let Some(passage) = self.stock.passage(view.plane.lift(foot), view.up()) else { return true };
+                    let low = passage.start.max(pocket.floor);
+                    low > passage.end
+                        || HEIGHTS.iter().all(|share| is_removed(view.lift(foot, low + share * (passage.end - low))))
+                })
+        };
+        let spare: BTreeSet<usize> = own.cells.iter().copied().filter(is_spare).collect();
+
+        // What the pocket surrounds stays in it, so that it has no islands of air.
+        let (mut kept, mut seen) = (own.cells.iter().copied().collect::<BTreeSet<_>>(), BTreeSet::new());
+        for &seed in &spare {
+            if !seen.contains(&seed) {
+                let patch = view.map.flood(seed, |cell| spare.contains(&cell));
+                let is_inner = |border: usize| view.map.beyond(border).is_some_and(|cell| own.has_cell(cell));
+                if !view.map.rim(&patch).into_iter().all(is_inner) {
+                    patch.iter().for_each(|cell| _ = kept.remove(cell));
+                }
+                seen.extend(patch);
+            }
+        }
+        kept.into_iter().collect()
+    }
+
+    fn has_tolerance(&self, candidate: &Candidate) -> bool {
+        self.design.tolerance(candidate.drawn.iter().flat_map(|&cut| &self.design.cuts[cut].features)).is_some()
+    }
+
+    /// A pocket that ends in the air need not go below its walls.
+    fn highest_floor(&self, cover: &Cover, candidate: &Candidate, pocket: &Pocket) -> f64 {
+        let view = &self.views[candidate.view];
+        let bottoms = self.faces_made(candidate).into_iter().map(|face| -self.solid.reach(face, &-*view.up()));
+        let alone = candidate.covers.iter().filter(|&&witness| cover.counts[witness] == 1);
+        let lowest_needed = alone.map(|&witness| view.height_of(self.witnesses[witness].at)).fold(f64::MAX, f64::min);
+        let is_better = |&floor: &f64| !pocket.through && floor > pocket.floor + view.slack && floor < lowest_needed;
+        bottoms.reduce(f64::min).filter(is_better).unwrap_or(pocket.floor)
+    }
+
+    /// Joins slices on one floor that touch or that make one face, such as the corners round a disc.
+    pub(super) fn merge(&self, cover: &mut Cover) {
+        let mut merged: Vec<(Pick, BTreeSet<usize>, BTreeSet<usize>)> = Vec::new();
+        let (slices, mut others): (Vec<Pick>, Vec<Pick>) = std::mem::take(&mut cover.picks)
+            .into_iter()
+            .partition(|pick| pick.candidate.is_slice() && self.candidates[pick.entry].standing == Standing::Good);
+        for mut pick in slices {
+            let view = &self.views[pick.candidate.view];
+            let mut faces: BTreeSet<usize> = self.faces_made(&pick.candidate).into_iter().collect();
+            let mut knots: BTreeSet<usize> =
+                view.map.rim(&pick.candidate.cells).into_iter().map(|border| view.map.start(border)).collect();
+            let floor = |pick: &Pick| pick.candidate.cutter.pocket().map_or(0.0, |pocket| pocket.floor);
+            let joins = |(other, its_faces, its_knots): &mut (Pick, BTreeSet<usize>, BTreeSet<usize>)| {
+                other.candidate.view == pick.candidate.view
+                    && (floor(other) - floor(&pick)).abs() < view.slack
+                    && !(its_faces.is_disjoint(&faces) && its_knots.is_disjoint(&knots))
+            };
+            for (other, its_faces, its_knots) in merged.extract_if(.., joins).collect::<Vec<_>>() {
+                faces.extend(its_faces);
+                knots.extend(its_knots);
+                absorb(&mut pick.candidate, other.candidate);
+            }
+            merged.push((pick, faces, knots));
+        }
+        others.extend(merged.into_iter().map(|(pick, ..)| pick));
+        cover.picks = others;
+    }
+}
+
+fn absorb(all: &mut Candidate, piece: Candidate) {
+    for (list, more) in [(&mut all.cells, piece.cells), (&mut all.covers, piece.covers)] {
+        list.extend(more);
+        list.sort_unstable();
+        list.dedup();
+    }
+    if let (Cutter::Pocket(all), Cutter::Pocket(piece)) = (&mut all.cutter, piece.cutter) {
+        all.fillets.extend(piece.fillets);
+    }
+}
+
+/// Points all over a cell: its samples, and one just inside each corner and the middle of each side.
+fn column_feet(view: &View, cell: usize) -> impl Iterator<Item = Point2<f64>> {
+    let inside = view.map.sides_of(cell).flat_map(|side| {
+        [0.011, 0.493, 0.989]
+            .map(|share| side.point(share) + side.normal(share) * (3e-4 * side.length()).max(4.0 * view.slack))
+    });
+    view.map.cells[cell].samples.iter().copied().chain(inside)
+}

@@ -1,0 +1,230 @@
+//! The volumes that a three-axis machine removes. Heights are those of a [`View`].
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use billet_document::part::Plane;
+use billet_kernel::{BlendKind, Line, Surface};
+use billet_model::{Form, Outline, Region};
+use nalgebra::{Point2, Point3, Unit};
+
+use crate::flat::polygon;
+use crate::solid::{Face, SAME_ANGLE, Solid, is_concave, parallel, same_way};
+use crate::view::View;
+
+#[derive(Clone)]
+pub enum Cutter {
+    Pocket(Pocket),
+    Hole(Drill),
+    Bevel(Bevel),
+}
+
+/// Some cells, from the top of the stock down to a floor.
+#[derive(Clone)]
+pub struct Pocket {
+    pub floor: f64,
+    pub through: bool,
+    pub fillets: Vec<FloorFillet>,
+}
+
+#[derive(Clone, Copy)]
+pub struct FloorFillet {
+    pub face: usize,
+    /// The height of its floor.
+    pub level: f64,
+    pub radius: f64,
+    /// On the sharp edge that it replaces. None for the patch in a corner.
+    pub near: Option<Point3<f64>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Drill {
+    pub center: Point2<f64>,
+    pub radius: f64,
+    /// Where its full width ends.
+    pub shoulder: f64,
+    /// Half the angle of its point.
+    pub tip: Option<f64>,
+    pub through: bool,
+    pub head: Option<Head>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Head {
+    Bore {
+        radius: f64,
+        floor: f64,
+    },
+    /// The hole starts at `top`, whatever lies above.
+    Sink {
+        radius: f64,
+        top: f64,
+        half_angle: f64,
+    },
+}
+
+/// A chamfer or a round, along one edge or a chain of them.
+#[derive(Clone)]
+pub struct Bevel {
+    pub kind: BlendKind,
+    /// The radius, or the longer leg.
+    pub size: f64,
+    pub faces: Vec<usize>,
+    /// What it takes off each edge: a sweep of three sides.
+    pub forms: Vec<Form>,
+    /// Points on the sharp edges, if the replay blends those and does not cut with the form.
+    pub edges: Vec<Point3<f64>>,
+}
+
+impl Pocket {
+    pub fn new(view: &View, floor: f64, fillets: Vec<FloorFillet>) -> Self {
+        let through = floor <= view.bottom + view.slack;
+        Self { floor: if through { view.bottom } else { floor }, through, fillets }
+    }
+
+    pub fn floor_radius(&self) -> Option<f64> {
+        self.fillets.iter().map(|fillet| fillet.radius).reduce(f64::max)
+    }
+}
+
+impl Drill {
+    pub fn widest(&self) -> f64 {
+        self.head.map_or(self.radius, |(Head::Bore { radius, .. } | Head::Sink { radius, .. })| radius)
+    }
+
+    /// How far down it goes at a distance from its axis.
+    pub fn floor_at(&self, distance: f64) -> f64 {
+        match self.head {
+            _ if distance < self.radius => {
+                self.shoulder - self.tip.map_or(0.0, |tip| (self.radius - distance) / tip.tan())
+            }
+            Some(Head::Bore { radius, floor }) if distance < radius => floor,
+            Some(Head::Sink { radius, top, half_angle }) if distance < radius => {
+                top - (radius - distance) / half_angle.tan()
+            }
+            _ => f64::INFINITY,
+        }
+    }
+
+    /// Where it starts at the highest, given where the stock does.
+    pub fn start(&self, stock_top: f64) -> f64 {
+        if let Some(Head::Sink { top, .. }) = self.head { top } else { stock_top }
+    }
+
+    /// Whether a face lies on its surface.
+    pub fn shapes(&self, view: &View, face: &Face) -> bool {
+        let same = |a: f64, b: f64| (a - b).abs() < view.slack;
+        let on_axis = |axis: &Line| {
+            let beside = axis.at(axis.height_of(face.bounds.center()));
+            parallel(&axis.direction, &view.up()) && (view.plane.project(beside) - self.center).norm() < view.slack
+        };
+        match face.surface {
+            Surface::Cylinder { axis, radius, convex: false } => {
+                on_axis(&axis) && (same(radius, self.radius) || same(radius, self.widest()))
+            }
+            Surface::Cone { axis, half_angle, convex: false } if same_way(&axis.direction, &view.up()) => {
+                let is_cone = |angle: f64, radius: f64, height: f64| {
+                    let own = (height - view.height_of(axis.origin)) * half_angle.tan();
+                    (angle - half_angle).abs() < SAME_ANGLE && (own - radius).abs() < 4.0 * view.slack
+                };
+                let sunk = matches!(self.head, Some(Head::Sink { radius, top, half_angle }) if is_cone(half_angle, radius, top));
+                on_axis(&axis) && (sunk || self.tip.is_some_and(|tip| is_cone(tip, self.radius, self.shoulder)))
+            }
+            _ => face.level(&view.up()).is_some_and(|level| {
+                same(level, self.shoulder) || matches!(self.head, Some(Head::Bore { floor, .. }) if same(level, floor))
+            }),
+        }
+    }
+
+    /// Its volume below a height.
+    pub fn form(&self, view: &View, start: f64) -> Form {
+        let start = self.start(start);
+        let mut corners = vec![(0.0, start), (self.widest(), start)];
+        match self.head {
+            Some(Head::Bore { radius, floor }) => corners.extend([(radius, floor), (self.radius, floor)]),
+            Some(Head::Sink { .. }) => corners.push((self.radius, self.floor_at(self.radius))),
+            None => {}
+        }
+        corners.extend([(self.radius, self.shoulder), (0.0, self.floor_at(0.0))]);
+        let corners: Vec<Point2<f64>> = corners.into_iter().map(|(x, y)| Point2::new(x, y)).collect();
+        let (origin, x_axis) = (view.plane.lift(self.center), view.plane.x_axis);
+        Form::Revolution {
+            plane: Plane { origin, normal: Unit::new_normalize(x_axis.cross(&view.up())), x_axis },
+            region: Arc::new(Region::new(Outline::new(polygon(&corners)), Vec::new())),
+            axis: Line { origin, direction: view.up() },
+            angle: TAU,
+        }
+    }
+}
+
+impl Cutter {
+    /// Whether it holds a point that lies over one of its cells.
+    pub fn holds(&self, view: &View, point: Point3<f64>) -> bool {
+        let height = view.height_of(point);
+        match self {
+            Self::Pocket(pocket) => height > pocket.floor,
+            Self::Hole(drill) => {
+                height > drill.floor_at((view.plane.project(point) - drill.center).norm())
+                    && height < drill.start(f64::MAX)
+            }
+            Self::Bevel(bevel) => bevel.forms.iter().any(|form| form.depth(point).is_some_and(|depth| depth > 0.0)),
+        }
+    }
+
+    /// Whether a face that it touches is one of its own surfaces.
+    pub fn shapes(&self, solid: &Solid<'_>, view: &View, face: usize) -> bool {
+        match self {
+            Self::Pocket(pocket) => {
+                let is_floor = |level: f64| (level - pocket.floor).abs() < view.slack;
+                view.is_wall[face]
+                    || solid.faces[face].level(&view.up()).is_some_and(is_floor)
+                    || pocket.fillets.iter().any(|fillet| fillet.face == face)
+            }
+            Self::Hole(drill) => drill.shapes(view, &solid.faces[face]),
+            Self::Bevel(bevel) => bevel.faces.contains(&face),
+        }
+    }
+
+    /// Whether it is a hole, and the face a round one of it.
+    pub fn drills(&self, solid: &Solid<'_>, view: &View, face: usize) -> bool {
+        matches!(self, Self::Hole(_)) && is_concave(&solid.faces[face].surface) && self.shapes(solid, view, face)
+    }
+
+    pub fn pocket(&self) -> Option<&Pocket> {
+        if let Self::Pocket(pocket) = self { Some(pocket) } else { None }
+    }
+
+    pub fn drill(&self) -> Option<&Drill> {
+        if let Self::Hole(drill) = self { Some(drill) } else { None }
+    }
+}
+
+/// A cutter from one direction, which a plan may use.
+#[derive(Clone)]
+pub struct Candidate {
+    pub view: usize,
+    pub cutter: Cutter,
+    /// Under a pocket or a hole, in rising order.
+    pub cells: Vec<usize>,
+    /// The cuts of the design that it is.
+    pub drawn: Vec<usize>,
+    /// It only clears bulk, and finishes no face.
+    pub roughs: bool,
+    /// The witnesses in it, in rising order.
+    pub covers: Vec<usize>,
+}
+
+impl Candidate {
+    pub fn new(view: usize, cutter: Cutter, cells: Vec<usize>) -> Self {
+        Self { view, cutter, cells, drawn: Vec::new(), roughs: false, covers: Vec::new() }
+    }
+
+    pub fn has_cell(&self, cell: usize) -> bool {
+        self.cells.binary_search(&cell).is_ok()
+    }
+
+    /// A pocket that comes from the solid, and not from a drawn cut.
+    pub fn is_slice(&self) -> bool {
+        self.cutter.pocket().is_some() && self.drawn.is_empty()
+    }
+}

@@ -1,0 +1,29 @@
+//! The caller's list has no tool for a feature.
+
+use billet_document::machining::ToolKind;
+
+use super::Finding;
+use crate::report::{Job, Study};
+
+pub fn find(study: &Study<'_>, job: &Job<'_>) -> Option<Finding> {
+    study.workpiece.options.tools.as_ref()?;
+    let (demand, _) = job.tools.iter().find(|(_, tool)| tool.is_none())?;
+    let show = |length: f64| study.units.show(length);
+    let kind = match demand.kind {
+        ToolKind::EndMill => "end mill",
+        ToolKind::Drill => "drill",
+        ToolKind::ChamferMill => "chamfer mill",
+        ToolKind::CornerRounder => "corner rounder",
+    };
+    let size = match demand.diameters {
+        [least, most] if least == most => format!(" of {}", show(least)),
+        [0.0, f64::MAX] => String::new(),
+        [0.0, most] => format!(" of at most {}", show(most)),
+        [least, f64::MAX] => format!(" of at least {}", show(least)),
+        [least, most] => format!(" of {} to {}", show(least), show(most)),
+    };
+    let corner =
+        demand.corner_radius.map(|radius| format!(" with a corner radius of {}", show(radius))).unwrap_or_default();
+    let detail = format!("the list has no {kind}{size}{corner} that reaches {}", show(demand.reach));
+    Some(Finding::new("no_tool", Some(&job.operation.id), detail))
+}

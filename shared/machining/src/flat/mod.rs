@@ -1,0 +1,54 @@
+//! Exact plane geometry on lines and arcs.
+
+mod arrangement;
+mod network;
+mod outline;
+mod side;
+
+use billet_model::Side;
+use nalgebra::Point2;
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+pub use self::arrangement::Arrangement;
+pub use self::side::{SideExt, arc_about, encloses, polygon};
+
+/// A curve that parts the plane.
+#[derive(Clone)]
+pub struct Stroke {
+    pub side: Side,
+    /// It only approximates a curve that is no line or arc, so no tool may follow it.
+    pub rough: bool,
+}
+
+/// The least and the greatest corner of a rectangle.
+pub type Span = [Point2<f64>; 2];
+
+pub fn span_of(points: impl IntoIterator<Item = Point2<f64>>) -> Span {
+    let nothing = [Point2::new(f64::MAX, f64::MAX), Point2::new(f64::MIN, f64::MIN)];
+    points.into_iter().fold(nothing, |[low, high], point| [low.inf(&point), high.sup(&point)])
+}
+
+pub fn widened([low, high]: Span, margin: f64) -> Span {
+    [low.map(|c| c - margin), high.map(|c| c + margin)]
+}
+
+/// Finds numbered rectangles by place.
+pub struct Finder(RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>);
+
+impl Finder {
+    pub fn new(spans: impl IntoIterator<Item = (usize, Span)>) -> Self {
+        let entry = |(index, [low, high]): (usize, Span)| {
+            GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), index)
+        };
+        Self(RTree::bulk_load(spans.into_iter().map(entry).collect()))
+    }
+
+    /// Those that meet a rectangle, in rising order.
+    pub fn meeting(&self, [low, high]: Span) -> Vec<usize> {
+        let place = AABB::from_corners(low.into(), high.into());
+        let mut found: Vec<usize> = self.0.locate_in_envelope_intersecting(place).map(|entry| entry.data).collect();
+        found.sort_unstable();
+        found
+    }
+}

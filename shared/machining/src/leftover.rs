@@ -1,0 +1,126 @@
+//! What a plan leaves on the part, and why.
+
+use std::collections::HashSet;
+
+use billet_document::part::Op;
+use billet_kernel::{Classifier, Place, Shape, Surface};
+use nalgebra::Point3;
+
+use crate::cover::Catalogue;
+use crate::operation::Operation;
+use crate::proof::Proof;
+
+/// With more faces than this, parting the leftover into lumps takes the kernel too long.
+const MOST_FACES: usize = 400;
+
+pub struct Leftover {
+    pub volume: f64,
+    /// The faces that stay covered by it.
+    pub faces: Vec<usize>,
+    /// The ids of the features that made those faces.
+    pub sources: Vec<String>,
+    pub cause: Cause,
+    /// None if it stands for all lumps together.
+    pub shape: Option<Shape>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, schemars::JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Cause {
+    /// The part surrounds it.
+    Enclosed,
+    /// Other material is in the way of every tool that could make its faces.
+    Hidden,
+    /// No pocket, hole, chamfer or round has such a surface.
+    Curved,
+    /// The features that would remove it failed the proof.
+    Unproven,
+}
+
+impl Cause {
+    pub const fn explain(self) -> &'static str {
+        match self {
+            Self::Enclosed => "the part surrounds it on all sides",
+            Self::Hidden => "other material is in the way of every straight tool that could finish it",
+            Self::Curved => {
+                "it lies on a surface that no pocket, hole, chamfer or round has, which takes turning or surface milling"
+            }
+            Self::Unproven => "the features that would remove it could not be proven to spare the part",
+        }
+    }
+}
+
+/// The lumps, largest first. An error holds the places where the replay has less than the part.
+pub fn leftovers(
+    catalogue: &Catalogue<'_>,
+    operations: &[Operation],
+    proof: &Proof,
+) -> Result<Vec<Leftover>, Vec<Point3<f64>>> {
+    if proof.left == 0.0 {
+        return Ok(Vec::new());
+    }
+    let (solid, made) = (catalogue.solid, proof.made.body());
+    let mut unmade = catalogue.uncovered(operations.iter().map(|operation| &operation.pick.candidate));
+    unmade.retain(|(_, points)| points.len() > 2 || !points.iter().all(|&point| solid.holds(point)));
+    let is_small = made.faces().len().max(solid.body.faces().len()) <= MOST_FACES;
+    let changes = is_small.then(|| made.changes_to(solid.body).ok()).flatten().unwrap_or_default();
+    let (mut lumps, mut missing) = (Vec::new(), Vec::new());
+    for (op, shape) in changes {
+        let Ok(moments) = shape.moments(made.datum()) else { continue };
+        if moments.volume() <= moments.area() * solid.slack {
+            continue;
+        } else if op == Op::Add {
+            missing.push(made.datum() + moments.centroid());
+            continue;
+        }
+        let (bounds, mut classifier) = (shape.loose_bounds().ok(), Classifier::new(&shape).ok());
+        let mut holds = |point: Point3<f64>| {
+            bounds.is_some_and(|bounds| bounds.distance_to(point) == 0.0)
+                && classifier.as_mut().is_some_and(|classifier| classifier.place(point, 1e-7) == Ok(Place::Inside))
+        };
+        let faces = unmade
+            .iter()
+            .filter(|(_, points)| points.iter().any(|&point| holds(point)))
+            .map(|(face, _)| *face)
+            .collect();
+        lumps.push(leftover(catalogue, moments.volume(), faces, Some((shape, moments.area()))));
+    }
+    if !missing.is_empty() {
+        return Err(missing);
+    } else if lumps.is_empty() {
+        return Ok(vec![leftover(catalogue, proof.left, unmade.into_iter().map(|(face, _)| face).collect(), None)]);
+    }
+    lumps.sort_by(|a, b| {
+        billet_document::Units::rounded(b.volume)
+            .total_cmp(&billet_document::Units::rounded(a.volume))
+            .then(a.faces.cmp(&b.faces))
+    });
+    Ok(lumps)
+}
+
+fn leftover(catalogue: &Catalogue<'_>, volume: f64, faces: Vec<usize>, lump: Option<(Shape, f64)>) -> Leftover {
+    let records = || faces.iter().map(|&face| &catalogue.solid.faces[face]);
+    let is_curved = |face: &crate::solid::Face| {
+        !matches!(face.surface, Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Cone { convex: false, .. })
+    };
+    let is_closed = faces.iter().all(|&face| {
+        catalogue.solid.faces[face]
+            .rims
+            .iter()
+            .filter_map(|rim| rim.neighbour)
+            .all(|other| faces.binary_search(&other).is_ok())
+    });
+    let area: f64 = records().map(|face| face.area).sum();
+    let cause = match () {
+        () if is_closed && lump.as_ref().is_some_and(|(_, skin)| (area - skin).abs() < 1e-6 * skin) => Cause::Enclosed,
+        () if faces.iter().any(|&face| catalogue.was_given_up(face)) => Cause::Unproven,
+        () if records().any(is_curved) => Cause::Curved,
+        () => Cause::Hidden,
+    };
+    let mut origins: Vec<_> = records().flat_map(|face| &face.origins).collect();
+    origins.sort_by_key(|origin| origin.step);
+    let mut seen = HashSet::new();
+    let sources =
+        origins.into_iter().flat_map(|origin| &origin.features).filter(|id| seen.insert(*id)).cloned().collect();
+    Leftover { volume, faces, sources, cause, shape: lump.map(|(shape, _)| shape) }
+}

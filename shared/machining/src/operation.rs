@@ -1,0 +1,132 @@
+//! A chosen feature, with its name and the faces that it makes.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, HashSet};
+
+use billet_model::Region;
+
+use crate::cover::{Catalogue, Pick};
+use crate::cutter::{Candidate, Cutter};
+
+pub struct Operation {
+    pub id: String,
+    pub pick: Pick,
+    /// A pocket's profile, in its view.
+    pub regions: Vec<Region>,
+    pub faces: Vec<usize>,
+    /// The ids of the design's features that it comes from.
+    pub sources: Vec<String>,
+    pub tolerance: Option<f64>,
+    /// Other views that it could be cut from.
+    pub alternatives: Vec<usize>,
+    pub timing: Timing,
+}
+
+/// What follows from an operation's place in the plan.
+#[derive(Default)]
+pub struct Timing {
+    pub setup: usize,
+    /// The places of the operations that must come before it.
+    pub after: Vec<usize>,
+    /// The height at which the tool meets material.
+    pub entry: f64,
+    /// By how much the face that a drill starts on is tilted, in radians.
+    pub slant: f64,
+}
+
+impl Operation {
+    pub fn all(catalogue: &Catalogue<'_>, picks: Vec<Pick>) -> Vec<Self> {
+        let (alternatives, owned) = (catalogue.alternatives(&picks), owned_faces(catalogue, &picks));
+        let mut taken = HashSet::from([crate::replay::STOCK.to_owned()]);
+        let operation = |((pick, alternatives), faces): ((Pick, Vec<usize>), Vec<usize>)| {
+            let (candidate, view) = (&pick.candidate, &catalogue.views[pick.candidate.view]);
+            let sources = sources(catalogue, candidate, &faces);
+            let name = name(catalogue, candidate, &faces);
+            let mut ids = std::iter::once(name.clone()).chain((2..).map(|count| format!("{name}#{count}")));
+            Self {
+                id: ids.find(|id| taken.insert(id.clone())).unwrap_or_default(),
+                regions: if candidate.cutter.pocket().is_some() {
+                    view.map.regions(&candidate.cells)
+                } else {
+                    Vec::new()
+                },
+                tolerance: catalogue.design.tolerance(&sources),
+                pick,
+                faces,
+                sources,
+                alternatives,
+                timing: Timing::default(),
+            }
+        };
+        picks.into_iter().zip(alternatives).zip(owned).map(operation).collect()
+    }
+
+    pub fn cutter(&self) -> &Cutter {
+        &self.pick.candidate.cutter
+    }
+
+    pub fn view(&self) -> usize {
+        self.pick.candidate.view
+    }
+}
+
+/// A face goes to the feature that makes most of it, and to others only for the parts that they alone make.
+fn owned_faces(catalogue: &Catalogue<'_>, picks: &[Pick]) -> Vec<Vec<usize>> {
+    let mut claims: BTreeMap<usize, BTreeMap<usize, Vec<usize>>> = BTreeMap::new();
+    for (index, pick) in picks.iter().enumerate() {
+        for (face, witness) in catalogue.faces_touched(&pick.candidate) {
+            claims.entry(face).or_default().entry(index).or_default().push(witness);
+        }
+    }
+    let mut owned = vec![Vec::new(); picks.len()];
+    for (face, claims) in claims {
+        let mut claims: Vec<(usize, Vec<usize>)> = claims.into_iter().collect();
+        claims.sort_by_key(|(index, witnesses)| {
+            (picks[*index].candidate.cutter.pocket().is_some(), Reverse(witnesses.len()))
+        });
+        let mut made = HashSet::new();
+        for (index, witnesses) in claims {
+            if witnesses.into_iter().filter(|&witness| made.insert(witness)).count() > 0 {
+                owned[index].push(face);
+            }
+        }
+    }
+    owned
+}
+
+fn sources(catalogue: &Catalogue<'_>, candidate: &Candidate, faces: &[usize]) -> Vec<String> {
+    let (solid, view) = (catalogue.solid, &catalogue.views[candidate.view]);
+    let drawn = candidate.drawn.iter().flat_map(|&cut| &catalogue.design.cuts[cut].features);
+    let tells = |&&face: &&usize| candidate.drawn.is_empty() || candidate.cutter.drills(solid, view, face);
+    let mut origins: Vec<_> = faces.iter().filter(tells).flat_map(|&face| &solid.faces[face].origins).collect();
+    origins.sort_by_key(|origin| origin.step);
+    let mut seen = HashSet::new();
+    drawn
+        .chain(origins.into_iter().flat_map(|origin| &origin.features))
+        .filter(|id| seen.insert(*id))
+        .cloned()
+        .collect()
+}
+
+/// A name that outlives edits elsewhere: that of the cut, or of the floor or the oldest face that it makes.
+fn name(catalogue: &Catalogue<'_>, candidate: &Candidate, faces: &[usize]) -> String {
+    let (solid, view) = (catalogue.solid, &catalogue.views[candidate.view]);
+    let kind = match &candidate.cutter {
+        Cutter::Pocket(_) => "pocket",
+        Cutter::Hole(_) => "hole",
+        Cutter::Bevel(bevel) if bevel.kind == billet_kernel::BlendKind::Fillet => "round",
+        Cutter::Bevel(_) => "chamfer",
+    };
+    let is_floor = |face: usize| candidate.cutter.pocket().is_some() && solid.faces[face].level(&view.up()).is_some();
+    let origins = faces.iter().filter_map(|&face| Some((!is_floor(face), solid.faces[face].origins.first()?)));
+    let oldest =
+        origins.min_by_key(|(is_wall, origin)| (*is_wall, origin.step, &origin.label)).map(|(_, origin)| origin);
+    let name = match (candidate.drawn.iter().min(), oldest) {
+        (Some(&cut), _) => catalogue.design.cuts[cut].name.clone(),
+        (_, Some(origin)) if !catalogue.design.has_history() => format!("{kind}:{}", origin.label),
+        (_, Some(origin)) if candidate.cutter.pocket().is_some() && !origin.label.contains('(') => origin.label.clone(),
+        (_, Some(origin)) => origin.features.last().cloned().unwrap_or(kind.into()),
+        _ => kind.into(),
+    };
+    name.chars().take(200).collect()
+}

@@ -1,0 +1,141 @@
+//! Proves a plan in ways that do not lean on how it was found.
+//!
+//! No cut, nor the way to it, may hold a point of the part. The replay is then built by the kernel: each of its
+//! features must remove something, and the result must have the part's volume and centroid, or more volume.
+
+use std::collections::BTreeSet;
+
+use billet_document::{Code, Part, Problem, Result, Units};
+use billet_model::{Builder, Model, Side};
+use serde_json::Value;
+
+use crate::cover::Catalogue;
+use crate::cutter::Cutter;
+use crate::flat::{Finder, SideExt, encloses, span_of};
+use crate::operation::Operation;
+use crate::replay::{Replay, Step};
+use crate::solid::are_one;
+
+pub struct Proof {
+    pub replay: Value,
+    /// What the replay makes.
+    pub made: Model,
+    /// What each operation removes in its turn.
+    pub volumes: Vec<f64>,
+    /// The volume that stays on the part; nothing if it is within the kernel's own noise.
+    pub left: f64,
+}
+
+/// The operations that fail, and why the first does.
+pub struct Doubt {
+    pub operations: BTreeSet<usize>,
+    pub cause: String,
+}
+
+fn doubt<T>(operations: impl IntoIterator<Item = usize>, cause: impl Into<String>) -> Result<Result<T, Doubt>> {
+    Ok(Err(Doubt { operations: operations.into_iter().collect(), cause: cause.into() }))
+}
+
+pub fn prove(
+    catalogue: &Catalogue<'_>,
+    operations: &[Operation],
+    builder: &Builder<'_>,
+    units: Units,
+) -> Result<Result<Proof, Doubt>> {
+    let intruders = intruders(catalogue, operations);
+    if !intruders.is_empty() {
+        return doubt(intruders, "a feature would cut the part");
+    }
+    let writer = Replay::new(catalogue, units);
+    let (mut steps, mut failed, mut cause) = (writer.steps(operations), BTreeSet::new(), None);
+    // All that fail are found in one pass: the builder has cached what comes before each.
+    let (replay, made) = loop {
+        let replay = writer.document(&steps);
+        match Part::read(&replay).and_then(|part| builder.build(&part)) {
+            Ok(made) => break (replay, made),
+            Err(problem) => {
+                let culprit = steps.iter().position(|step| step.feature["id"].as_str() == problem.feature.as_deref());
+                let Some(culprit) = culprit.filter(|_| problem.code != Code::MemoryLimit) else {
+                    return Err(Problem::new(problem.code, format!("the plan cannot be replayed: {}", problem.detail)));
+                };
+                failed.insert(steps.remove(culprit).operation);
+                cause.get_or_insert(problem.detail);
+            }
+        }
+    };
+    let (part, solid) = (catalogue.solid.body, catalogue.solid);
+    let (wanted, got) = (part.moments(), made.body().moments());
+    let (excess, noise) = (got.volume() - wanted.volume(), 0.25 * wanted.area() * solid.slack + 1e-9 * wanted.volume());
+    let drift = (made.body().datum() + got.centroid() - (part.datum() + wanted.centroid())).norm();
+    let is_whole =
+        excess.abs() <= noise.min(5e-6 * catalogue.stock.volume()) && drift * wanted.volume() <= noise * solid.size();
+    let changes = made.changes.iter().skip(1).zip(&steps);
+    failed.extend(changes.clone().filter(|(change, _)| change.abs() < 1e-6).map(|(_, step)| step.operation));
+    if !is_whole {
+        let strays = |(place, step): &(usize, &Step)| {
+            step.blends.as_ref().is_some_and(|faces| !blends_as_due(catalogue, &made, place + 1, faces))
+        };
+        failed.extend(steps.iter().enumerate().filter(strays).map(|(_, step)| step.operation));
+    }
+    if !failed.is_empty() {
+        return doubt(failed, cause.unwrap_or("a feature does not do what it was meant to".into()));
+    } else if excess < -noise || (!is_whole && excess <= 0.0 && drift * wanted.volume() > noise * solid.size()) {
+        let blends = steps.iter().filter(|step| step.blends.is_some()).map(|step| step.operation);
+        return doubt(blends, format!("the replay has {:.4} mm³ less than the part", -excess));
+    }
+    let mut volumes = vec![0.0; operations.len()];
+    changes.for_each(|(change, step)| volumes[step.operation] -= change);
+    Ok(Ok(Proof { replay, made, volumes, left: if is_whole { 0.0 } else { excess.max(0.0) } }))
+}
+
+/// Whether a step of the replay has made these faces of the part, and nothing that the part does not have.
+fn blends_as_due(catalogue: &Catalogue<'_>, made: &Model, step: usize, faces: &[usize]) -> bool {
+    let solid = catalogue.solid;
+    let own: Vec<_> =
+        made.body().faces().iter().filter(|face| face.origins.iter().any(|origin| origin.step == step)).collect();
+    let is_on = |surface, face: usize| are_one(surface, &solid.faces[face].surface, 4.0 * solid.slack);
+    let area_made: f64 = own
+        .iter()
+        .filter(|own| faces.iter().any(|&face| is_on(&own.surface, face)))
+        .map(|own| own.moments.area())
+        .sum();
+    let area_due: f64 = faces.iter().map(|&face| solid.faces[face].area).sum();
+    let is_known = |surface| (0..solid.faces.len()).any(|face| is_on(surface, face));
+    (area_made - area_due).abs() < 1e-3 * area_due
+        && own.iter().all(|face| !face.surface.is_analytic() || is_known(&face.surface))
+}
+
+/// The pockets and holes that hold a point of the part, or have one in their way. Bevels were tried when proposed.
+fn intruders(catalogue: &Catalogue<'_>, operations: &[Operation]) -> BTreeSet<usize> {
+    let (solid, probes, mut found) = (catalogue.solid, &catalogue.probes, BTreeSet::new());
+    let margin = 2.0 * solid.slack;
+    let profile = |operation: &Operation| match operation.cutter() {
+        Cutter::Hole(drill) => vec![Side::circle(drill.center, drill.widest(), "")],
+        _ => operation.regions.iter().flat_map(billet_model::Region::sides).cloned().collect(),
+    };
+    let profiles: Vec<Vec<Side>> = operations.iter().map(profile).collect();
+    for index in operations.iter().map(Operation::view).collect::<BTreeSet<_>>() {
+        let view = &catalogue.views[index];
+        let own =
+            (0..operations.len()).filter(|&place| operations[place].view() == index && !profiles[place].is_empty());
+        let finder = Finder::new(own.map(|place| (place, span_of(profiles[place].iter().flat_map(Side::span)))));
+        for (probe, &point) in probes.points.iter().enumerate() {
+            let (at, height) = (view.plane.project(point), view.height_of(point) - margin);
+            let is_cut = |&place: &usize| match operations[place].cutter() {
+                Cutter::Hole(drill) => height > drill.floor_at((at - drill.center).norm() + margin),
+                Cutter::Pocket(pocket) => {
+                    height > pocket.floor + pocket.floor_radius().unwrap_or(0.0)
+                        && encloses(&profiles[place], at)
+                        && profiles[place].iter().all(|side| side.distance_to(at) > margin)
+                }
+                Cutter::Bevel(_) => false,
+            };
+            let cutting: Vec<usize> =
+                finder.meeting([at, at]).into_iter().filter(|place| !found.contains(place)).filter(is_cut).collect();
+            if !cutting.is_empty() && probes.is_of_part(solid, probe) {
+                found.extend(cutting);
+            }
+        }
+    }
+    found
+}

@@ -1,0 +1,279 @@
+//! A machining feature as the answer lists it.
+
+use billet_document::Units;
+use billet_document::machining::ToolKind;
+use billet_kernel::BlendKind;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::kind::{self, Kind};
+use super::{Job, Study};
+use crate::cutter::{Cutter, Drill, Head};
+use crate::tools::{Tool, standard};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Type {
+    #[default]
+    Pocket,
+    Hole,
+    Chamfer,
+    Round,
+}
+
+macro_rules! sparse {
+    ($(#[$meta:meta])* pub struct $name:ident { $($(#[$own:meta])* $field:ident: $type:ty,)* ; $($(#[$doc:meta])* $rare:ident: $inner:ty,)* }) => {
+        #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+        $(#[$meta])*
+        #[non_exhaustive]
+        pub struct $name {
+            $($(#[$own])* pub $field: $type,)*
+            $($(#[$doc])* #[serde(skip_serializing_if = "Option::is_none")] pub $rare: Option<$inner>,)*
+        }
+    };
+}
+
+// The fields after the semicolon are left out where they do not apply.
+sparse! {
+    /// A volume that a three-axis machine removes.
+    #[schemars(rename = "MachiningFeature")]
+    pub struct Feature {
+        /// It stays the same while the faces that the feature makes keep their names.
+        id: String,
+        #[serde(rename = "type")]
+        class: Type,
+        /// The way that the tool travels into the material.
+        approach: [f64; 3],
+        /// Other approaches that would do.
+        alternatives: Vec<[f64; 3]>,
+        /// The features that must come earlier.
+        after: Vec<String>,
+        /// The design's features that it comes from.
+        sources: Vec<String>,
+        /// The part's faces that it makes.
+        faces: Vec<String>,
+        /// What it removes in its turn.
+        volume: f64,
+        /// The most of the stock that it could remove without touching the part.
+        maximal_volume: f64,
+        /// The maximal volume less the volume.
+        optional_volume: f64,
+        /// How far the tool must stick out.
+        reach: f64,
+        /// The largest that fits and reaches; null if there is none.
+        tool: Option<ChosenTool>,
+        ;
+        /// Of a pocket or a hole.
+        kind: Kind,
+        /// The tightest that its sources ask for.
+        tolerance: f64,
+        /// Of a pocket or a hole, from where the tool meets material to the floor or the shoulder.
+        depth: f64,
+        /// The longer and the shorter side of the rectangle round a pocket's profile.
+        size: [f64; 2],
+        /// How many islands a pocket has.
+        islands: usize,
+        /// The diameter of the largest tool that can follow a pocket's walls, if they limit it.
+        widest_tool: f64,
+        /// The largest radius of the fillets round a pocket's floor.
+        floor_radius: f64,
+        /// Where a hole's axis meets material.
+        at: [f64; 3],
+        diameter: f64,
+        tip_angle: f64,
+        counterbore: Counterbore,
+        countersink: Countersink,
+        /// For a counterbore or a countersink.
+        second_tool: ChosenTool,
+        /// The other holes on its axis that form one stepped hole with it.
+        stepped_with: Vec<String>,
+        /// What its diameter is the usual size for.
+        standard: Vec<String>,
+        /// The thread to cut after drilling.
+        tapping: Tapping,
+        /// A chamfer's longer leg.
+        distance: f64,
+        /// Of a round.
+        radius: f64,
+    }
+}
+
+/// A tool from the caller's list or the default one.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct ChosenTool {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub id: Option<String>,
+    #[serde(rename = "type")]
+    pub kind: ToolKind,
+    pub diameter: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reach: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub corner_radius: Option<f64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+#[schemars(rename = "CounterboreSize")]
+pub struct Counterbore {
+    pub diameter: f64,
+    pub depth: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+#[schemars(rename = "CountersinkSize")]
+pub struct Countersink {
+    pub diameter: f64,
+    pub angle: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+pub struct Tapping {
+    pub thread: String,
+    pub pitch: f64,
+    /// From the hole's mouth in the finished part.
+    pub depth: f64,
+}
+
+impl Feature {
+    pub(super) fn of(study: &Study<'_>, job: &Job<'_>, volume: f64) -> Self {
+        let (operation, units) = (job.operation, study.units);
+        let maximal = job.maximal_volume().map_or(volume, |maximal| maximal.max(volume));
+        let rounded = |part: f64| {
+            Units::rounded_beside(part / units.millimetres().powi(3), 1e2 * maximal / units.millimetres().powi(3))
+        };
+        let tool = |place: usize| job.tools.get(place)?.1.as_ref().map(|tool| ChosenTool::of(study, tool));
+        let common = Self {
+            id: operation.id.clone(),
+            approach: study.approach(operation.view()),
+            alternatives: operation.alternatives.iter().map(|&view| study.approach(view)).collect(),
+            after: operation.timing.after.iter().map(|&place| study.jobs[place].operation.id.clone()).collect(),
+            sources: operation.sources.clone(),
+            faces: study.face_names(&operation.faces),
+            volume: rounded(volume),
+            maximal_volume: rounded(maximal),
+            optional_volume: rounded(maximal - volume),
+            reach: study.length(job.reach),
+            tool: tool(0),
+            second_tool: tool(1),
+            tolerance: operation.tolerance.map(|tolerance| units.length(tolerance)),
+            ..Self::default()
+        };
+        match operation.cutter() {
+            Cutter::Pocket(pocket) => Self {
+                kind: Some(kind::of_pocket(&study.catalogue.stock, job.view, &operation.pick.candidate, pocket)),
+                depth: Some(study.length(job.depth)),
+                size: Some(size(&operation.regions).map(|side| study.length(side))),
+                islands: Some(operation.regions.iter().map(|region| region.holes.len()).sum()),
+                widest_tool: job
+                    .clearance
+                    .as_ref()
+                    .and_then(|clearance| clearance.widest)
+                    .map(|widest| study.length(widest)),
+                floor_radius: pocket.floor_radius().map(|radius| study.length(radius)),
+                ..common
+            },
+            Cutter::Hole(drill) => common.drilled(study, job, drill),
+            Cutter::Bevel(bevel) if bevel.kind == BlendKind::Fillet => {
+                Self { class: Type::Round, radius: Some(study.length(bevel.size)), ..common }
+            }
+            Cutter::Bevel(bevel) => Self { class: Type::Chamfer, distance: Some(study.length(bevel.size)), ..common },
+        }
+    }
+
+    fn drilled(mut self, study: &Study<'_>, job: &Job<'_>, drill: &Drill) -> Self {
+        let (operation, entry) = (job.operation, job.operation.timing.entry);
+        let degrees = |half: f64| Units::rounded_beside((2.0 * half).to_degrees(), 1e4);
+        match drill.head {
+            Some(Head::Bore { radius, floor }) => {
+                self.counterbore =
+                    Some(Counterbore { diameter: study.length(2.0 * radius), depth: study.length(entry - floor) });
+            }
+            Some(Head::Sink { radius, half_angle, .. }) => {
+                self.countersink =
+                    Some(Countersink { diameter: study.length(2.0 * radius), angle: degrees(half_angle) });
+            }
+            None => {}
+        }
+        let is_step = |other: &&Job<'_>| {
+            let is_coaxial = |other: &Drill| (other.center - drill.center).norm() < job.view.slack;
+            other.operation.view() == operation.view()
+                && other.operation.cutter().drill().is_some_and(is_coaxial)
+                && other.operation.id != operation.id
+        };
+        let steps: Vec<String> = study.jobs.iter().filter(is_step).map(|other| other.operation.id.clone()).collect();
+        let has_bottom =
+            !drill.through && (drill.tip.is_some() || operation.faces.iter().any(|&face| !job.view.is_wall[face]));
+        Self {
+            class: Type::Hole,
+            kind: Some(if has_bottom { Kind::Blind } else { Kind::Through }),
+            at: Some(study.point(job.view.lift(drill.center, entry))),
+            diameter: Some(study.length(2.0 * drill.radius)),
+            depth: Some(study.length(job.depth)),
+            tip_angle: drill.tip.map(degrees),
+            stepped_with: (!steps.is_empty()).then_some(steps),
+            standard: Some(standard::uses(2.0 * drill.radius)).filter(|uses| !uses.is_empty()),
+            tapping: tapping(study, job),
+            ..self
+        }
+    }
+
+    pub(super) fn is_same_hole_as(&self, other: &Self) -> bool {
+        let same = |a: Option<f64>, b: Option<f64>| (a.unwrap_or(0.0) - b.unwrap_or(0.0)).abs() < 1e-4;
+        let head = |hole: &Self| {
+            [hole.counterbore.as_ref().map(|bore| bore.diameter), hole.countersink.as_ref().map(|sink| sink.diameter)]
+        };
+        (self.approach, self.kind, self.tolerance) == (other.approach, other.kind, other.tolerance)
+            && self.tapping.as_ref().map(|tapping| &tapping.thread)
+                == other.tapping.as_ref().map(|tapping| &tapping.thread)
+            && same(self.diameter, other.diameter)
+            && same(self.tip_angle, other.tip_angle)
+            && head(self).into_iter().zip(head(other)).all(|(a, b)| same(a, b))
+            && (self.kind == Some(Kind::Through) || same(self.depth, other.depth))
+    }
+}
+
+fn tapping(study: &Study<'_>, job: &Job<'_>) -> Option<Tapping> {
+    let (solid, operation) = (study.catalogue.solid, job.operation);
+    let own =
+        study.catalogue.design.threaded().filter(|cut| cut.features.iter().all(|id| operation.sources.contains(id)));
+    let diameter = 2.0 * operation.cutter().drill()?.radius;
+    let hole =
+        own.filter_map(|cut| cut.hole.as_ref()).find(|hole| (*hole.diameter - diameter).abs() < job.view.slack)?;
+    let thread = hole.thread.as_ref()?;
+    let mouth = operation
+        .faces
+        .iter()
+        .map(|&face| solid.reach(face, &job.view.up()))
+        .fold(f64::MIN, f64::max)
+        .min(operation.timing.entry);
+    let whole = job.depth - (operation.timing.entry - mouth);
+    let depth = hole.thread_depth.map_or(whole, |depth| depth.min(whole));
+    Some(Tapping { thread: thread.name.clone(), pitch: study.units.length(thread.pitch), depth: study.length(depth) })
+}
+
+/// The sides of the smallest rectangle round a profile that lies along one of its lines.
+fn size(regions: &[billet_model::Region]) -> [f64; 2] {
+    let sides = || regions.iter().flat_map(|region| region.outer.sides());
+    let width = |way: nalgebra::Vector2<f64>| {
+        [way, -way].iter().map(|&way| sides().map(|side| side.reach(way)).fold(f64::MIN, f64::max)).sum::<f64>()
+    };
+    let lines = sides().filter(|side| side.bend.is_none()).take(32).map(|side| (side.to - side.from).normalize());
+    let boxes =
+        [nalgebra::Vector2::x()].into_iter().chain(lines).map(|way| [width(way), width([-way.y, way.x].into())]);
+    let [a, b] = boxes
+        .reduce(|best, other| if other[0] * other[1] < 0.999 * best[0] * best[1] { other } else { best })
+        .unwrap_or_default();
+    [a.max(b), a.min(b)]
+}
+
+impl ChosenTool {
+    fn of(study: &Study<'_>, tool: &Tool) -> Self {
+        Self {
+            kind: tool.kind,
+            diameter: study.units.length(tool.diameter),
+            id: tool.id.clone(),
+            reach: tool.reach.map(|reach| study.units.length(reach)),
+            corner_radius: (tool.corner_radius > 0.0).then(|| study.length(tool.corner_radius)),
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! An edge with points along it.
+
+use billet_kernel::{Curve, Path, Result, Shape};
+use nalgebra::{Point3, Vector3};
+
+pub struct Edge {
+    pub curve: Curve,
+    /// From end to end, close enough to follow it.
+    pub points: Vec<Point3<f64>>,
+    /// One for each use, so twice the same for a seam.
+    pub faces: Vec<usize>,
+    pub(super) path: Path,
+}
+
+impl Edge {
+    pub(super) fn of(shape: &Shape) -> Result<Self> {
+        let path = shape.path()?;
+        let curve = path.curve()?;
+        let steps = match curve {
+            Curve::Line(_) => 1,
+            Curve::Circle { .. } | Curve::Ellipse { .. } => {
+                ((path.parameter(1.0) - path.parameter(0.0)).abs() / 0.25).ceil().max(4.0) as u32
+            }
+            _ => 24,
+        };
+        let points = (0..=steps).map(|step| path.point(f64::from(step) / f64::from(steps))).collect();
+        Ok(Self { curve, points, faces: Vec::new(), path })
+    }
+
+    /// Whether it parts two faces.
+    pub fn is_border(&self) -> bool {
+        self.faces.iter().any(|&face| face != self.faces[0])
+    }
+
+    pub fn length(&self) -> f64 {
+        self.points.windows(2).map(|ends| (ends[1] - ends[0]).norm()).sum()
+    }
+
+    pub fn point(&self, share: f64) -> Point3<f64> {
+        self.path.point(share)
+    }
+
+    /// The greatest value of `way · point` on it.
+    pub fn reach(&self, way: &Vector3<f64>) -> f64 {
+        let sampled = self.points.iter().map(|point| point.coords.dot(way)).fold(f64::MIN, f64::max);
+        match self.curve {
+            Curve::Line(_) => sampled,
+            Curve::Circle { axis, .. } if axis.direction.cross(way).norm() < 1e-12 => sampled,
+            _ => self.path.summit(way).map_or(sampled, |summit| summit.coords.dot(way).max(sampled)),
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! The room that a pocket has for a tool.
+
+use billet_model::{Region, Side};
+use nalgebra::{Point2, Vector2};
+
+use crate::cutter::{Candidate, Pocket};
+use crate::flat::{Finder, SideExt, widened};
+use crate::view::View;
+
+pub struct Clearance {
+    /// The diameter of the largest tool that can follow all walls, sharp corners aside. None if nothing limits it.
+    pub widest: Option<f64>,
+    /// The greatest height of the part beside the pocket.
+    pub rim: f64,
+    /// All the cells that the tool is free to cross.
+    pub room: Vec<usize>,
+}
+
+/// Tools larger than this, in millimetres, make no difference.
+const AMPLE: f64 = 200.0;
+
+impl Clearance {
+    pub fn of(view: &View, candidate: &Candidate, pocket: &Pocket) -> Self {
+        let is_open = |cell: usize| view.is_free(cell, pocket.floor) || candidate.has_cell(cell);
+        let mut room: Vec<usize> = Vec::new();
+        for &cell in &candidate.cells {
+            if room.binary_search(&cell).is_err() {
+                room.extend(view.map.flood(cell, is_open));
+                room.sort_unstable();
+            }
+        }
+        let beside = view.map.rim(&candidate.cells).into_iter().filter_map(|border| view.ground_beyond(border));
+        let rim = beside.map(|ground| ground.height).fold(pocket.floor, f64::max);
+
+        let regions = view.map.regions(&room);
+        let cell_beside = |side: &Side, share: f64, sign: f64| {
+            view.map.cell_at(side.point(share) + side.normal(share) * sign * 4.0 * view.slack)
+        };
+        let inward = |region: &Region| {
+            let islands = region.holes.iter().flat_map(|hole| hole.sides()).map(|side| side.clone().reversed());
+            region.outer.sides().iter().cloned().chain(islands).collect::<Vec<_>>()
+        };
+        let is_wall = |side: &Side| cell_beside(side, 0.4871, -1.0).is_some_and(|cell| view.is_in_stock(cell));
+        let walls: Vec<Side> = regions.iter().flat_map(inward).filter(is_wall).collect();
+        let is_own = |side: &&Side| {
+            [0.1, 0.4871, 0.9]
+                .iter()
+                .any(|&share| cell_beside(side, share, 1.0).is_some_and(|cell| candidate.has_cell(cell)))
+        };
+        let finder = Finder::new(walls.iter().map(Side::span).enumerate());
+        let mut radius = AMPLE / 2.0;
+        for wall in walls.iter().filter(is_own) {
+            radius = radius.min(wall.bend.filter(|bend| bend.turn > 0.0).map_or(f64::MAX, |bend| bend.radius));
+            let near = finder.meeting(widened(wall.span(), 2.0 * radius)).into_iter().map(|other| &walls[other]);
+            radius = near
+                .filter(|other| !std::ptr::eq(*other, wall))
+                .map(|other| between(wall, other, view.slack))
+                .fold(radius, f64::min);
+        }
+        Self { widest: (radius < AMPLE / 2.0).then_some(2.0 * radius), rim, room }
+    }
+}
+
+/// The radius of the largest disc that can roll along a wall past another that faces it.
+fn between(wall: &Side, other: &Side, slack: f64) -> f64 {
+    let meets = [wall.from, wall.to].iter().any(|end| other.distance_to(*end) < 4.0 * slack);
+    let marks = [other.from, other.to].into_iter().chain(other.bend.map(|bend| bend.center));
+    // Into a corner no disc rolls all the way, so there it need only reach the middle of the wall.
+    let shares: Vec<f64> = if meets {
+        vec![0.5]
+    } else {
+        marks.map(|mark| wall.share_of(mark).clamp(0.0, 1.0)).chain([0.0, 0.5, 1.0]).collect()
+    };
+    let disc = |share: f64| {
+        let (at, inward) = (wall.point(share), wall.normal(share));
+        let radius_to = |point: Point2<f64>| {
+            let (chord, rise) = (point - at, (point - at).dot(&inward));
+            (rise > 0.8 * chord.norm() && rise > 4.0 * slack).then(|| chord.norm_squared() / (2.0 * rise))
+        };
+        [other.from, other.to]
+            .into_iter()
+            .chain(contact(at, inward, other))
+            .filter_map(radius_to)
+            .fold(f64::MAX, f64::min)
+    };
+    shares.into_iter().map(disc).fold(f64::MAX, f64::min)
+}
+
+/// Where a disc that grows from a point, along a normal, comes to touch a side between its ends.
+fn contact(at: Point2<f64>, inward: Vector2<f64>, side: &Side) -> Option<Point2<f64>> {
+    let radius = match side.bend {
+        None => (at - side.from).dot(&side.normal(0.0)) / (1.0 - inward.dot(&side.normal(0.0))),
+        Some(bend) => {
+            let (offset, signed) = (at - bend.center, -bend.radius * bend.turn.signum());
+            (offset.norm_squared() - signed * signed) / (2.0 * (signed - offset.dot(&inward)))
+        }
+    };
+    let share = side.share_of(at + inward * radius);
+    (radius > 0.0 && (0.0..=1.0).contains(&share)).then(|| side.point(share))
+}

@@ -1,0 +1,164 @@
+//! The part as a tool sees it from one direction: a map of cells, each with the height of the material under it.
+//!
+//! Whatever lies above a cell's height can be reached and is no part of the solid. So every set of cells, cut down
+//! to the greatest of their heights, is accessible and non-intrusive.
+
+mod height;
+mod strokes;
+
+use billet_document::part::Plane;
+use billet_kernel::Line;
+use billet_model::Side;
+use nalgebra::{Point2, Point3};
+use petgraph::unionfind::UnionFind;
+
+use crate::flat::{Arrangement, Finder, Span, Stroke, span_of};
+use crate::solid::{SAME_ANGLE, Solid, Way};
+use crate::stock::Stock;
+
+pub struct View {
+    /// Through the origin. Its normal is up, against the tool's way.
+    pub plane: Plane,
+    pub map: Arrangement,
+    /// For each cell.
+    pub ground: Vec<Ground>,
+    /// For each face.
+    pub is_wall: Vec<bool>,
+    /// The heights between which the stock lies.
+    pub bottom: f64,
+    pub top: f64,
+    pub slack: f64,
+}
+
+/// What lies under a cell.
+#[derive(Clone, Copy)]
+pub struct Ground {
+    /// The face that is seen there.
+    pub face: Option<usize>,
+    /// The greatest height of the part; minus infinity if there is none, and infinity beside the stock.
+    pub height: f64,
+    /// The height at the cell's first sample.
+    pub sampled: f64,
+    /// The face is flat and square to the view, and nothing is higher.
+    pub is_floor: bool,
+}
+
+/// A face that looks up somewhere.
+struct Roof {
+    face: usize,
+    top: f64,
+    span: Span,
+}
+
+impl View {
+    /// `guides` are more curves that the cells must follow.
+    pub fn new(solid: &Solid<'_>, stock: &Stock, plane: Plane, guides: Vec<Side>) -> Self {
+        let up = plane.normal;
+        let is_wall: Vec<bool> = solid.faces.iter().map(|face| face.is_wall(&up)).collect();
+        let looks_up =
+            |&face: &usize| !is_wall[face] && solid.faces[face].normals.iter().any(|n| n.dot(&up) > SAME_ANGLE);
+        let roof = |face: usize| {
+            let span = span_of(solid.faces[face].bounds.corners().map(|corner| plane.project(corner)));
+            Roof { face, top: solid.reach(face, &up), span }
+        };
+        let mut roofs: Vec<Roof> = (0..solid.faces.len()).filter(looks_up).map(roof).collect();
+        roofs.sort_by(|a, b| b.top.total_cmp(&a.top));
+
+        let outline = stock.outline(&plane);
+        let drawing = strokes::Drawing::of(solid, &plane, &is_wall, &roofs);
+        let exact = outline.iter().cloned().chain(guides).map(|side| Stroke { side, rough: false });
+        let map = Arrangement::new(exact.chain(drawing.strokes).collect(), solid.slack);
+        let beside = Ground { face: None, height: f64::INFINITY, sampled: f64::INFINITY, is_floor: false };
+        let (bottom, top) = (-stock.reach(&-*up), stock.reach(&up));
+        let mut view =
+            Self { plane, ground: vec![beside; map.cells.len()], map, is_wall, bottom, top, slack: solid.slack };
+
+        let finder = Finder::new(roofs.iter().map(|roof| roof.span).enumerate());
+        for cell in view.map.cells_within(&outline) {
+            let sample = view.map.cells[cell].samples[0];
+            view.ground[cell] =
+                view.survey(solid, cell, finder.meeting([sample, sample]).into_iter().map(|i| &roofs[i]));
+        }
+        for (veil, height) in drawing.veils {
+            view.map.cells_within(&veil).into_iter().for_each(|cell| view.raise(cell, height));
+        }
+        view.level_across_rough_borders();
+        view
+    }
+
+    /// The roofs come highest first.
+    fn survey<'a>(&self, solid: &Solid<'_>, cell: usize, roofs: impl Iterator<Item = &'a Roof>) -> Ground {
+        let ray = Line { origin: self.plane.lift(self.map.cells[cell].samples[0]), direction: self.up() };
+        let (mut seen, mut sampled) = (None, f64::NEG_INFINITY);
+        for roof in roofs {
+            if roof.top <= sampled {
+                break;
+            }
+            if let Some(height) = solid.faces[roof.face].last_hit(&ray).filter(|&height| height > sampled) {
+                (seen, sampled) = (Some(roof), height);
+            }
+        }
+        let Some(roof) = seen else { return Ground { face: None, height: sampled, sampled, is_floor: false } };
+        let face = &solid.faces[roof.face];
+        let level = face.level(&self.up());
+        let height = level.unwrap_or_else(|| {
+            let sides: Vec<&Side> = self.map.sides_of(cell).collect();
+            height::greatest(&face.surface, &self.plane, &sides, self.slack)
+                .map_or(roof.top, |h| h.min(roof.top))
+                .max(sampled)
+        });
+        Ground { face: Some(roof.face), height, sampled, is_floor: level.is_some() }
+    }
+
+    fn raise(&mut self, cell: usize, height: f64) {
+        let ground = &mut self.ground[cell];
+        if height > ground.height + self.slack {
+            (ground.height, ground.is_floor) = (height, false);
+        }
+    }
+
+    /// No cut may end at a rough border, so the cells on its two sides stand or fall together.
+    fn level_across_rough_borders(&mut self) {
+        let count = self.ground.len();
+        let mut joined = UnionFind::new(count);
+        for cell in (0..count).filter(|&cell| self.is_in_stock(cell)) {
+            let rough = self.map.cells[cell].borders.iter().filter(|&&border| self.map.is_rough(border));
+            for other in rough.filter_map(|&border| self.map.beyond(border)).filter(|&other| self.is_in_stock(other)) {
+                joined.union(cell, other);
+            }
+        }
+        let (groups, mut highest) = (joined.into_labeling(), vec![f64::NEG_INFINITY; count]);
+        (0..count).for_each(|cell| highest[groups[cell]] = highest[groups[cell]].max(self.ground[cell].height));
+        (0..count).for_each(|cell| self.raise(cell, highest[groups[cell]]));
+    }
+
+    pub fn up(&self) -> Way {
+        self.plane.normal
+    }
+
+    pub fn height_of(&self, point: Point3<f64>) -> f64 {
+        self.plane.height_of(point)
+    }
+
+    pub fn lift(&self, point: Point2<f64>, height: f64) -> Point3<f64> {
+        self.plane.raised(height).lift(point)
+    }
+
+    pub fn cell_under(&self, point: Point3<f64>) -> Option<usize> {
+        self.map.cell_at(self.plane.project(point))
+    }
+
+    pub fn is_in_stock(&self, cell: usize) -> bool {
+        self.ground[cell].height < f64::INFINITY
+    }
+
+    /// Whether a tool can go down to this height all over the cell.
+    pub fn is_free(&self, cell: usize, height: f64) -> bool {
+        self.ground[cell].height <= height + self.slack
+    }
+
+    /// The ground on a border's right, unless the stock ends there.
+    pub fn ground_beyond(&self, border: usize) -> Option<&Ground> {
+        self.map.beyond(border).filter(|&cell| self.is_in_stock(cell)).map(|cell| &self.ground[cell])
+    }
+}
