@@ -31,7 +31,8 @@ Owned make_arc(const RawShape &from, const Xyz &through, const RawShape &to) {
   if (!made.IsDone())
     throw std::runtime_error("no arc passes through these three points");
   const Handle(Geom_TrimmedCurve) &arc = made.Value();
-  return own(BRepBuilderAPI_MakeEdge(arc->BasisCurve(), first, last, arc->FirstParameter(), arc->LastParameter()).Shape());
+  return own(
+      BRepBuilderAPI_MakeEdge(arc->BasisCurve(), first, last, arc->FirstParameter(), arc->LastParameter()).Shape());
 }
 
 Owned make_circle(const Xyz &center, const Xyz &normal, const Xyz &x_axis, double radius) {

@@ -14,10 +14,12 @@
 
 namespace billet {
 Owned make_ellipse(const Xyz &center, const Xyz &normal, const Xyz &major_axis, double major, double minor) {
-  return own(BRepBuilderAPI_MakeEdge(gp_Elips({point(center), direction(normal), direction(major_axis)}, major, minor)).Shape());
+  return own(BRepBuilderAPI_MakeEdge(gp_Elips({point(center), direction(normal), direction(major_axis)}, major, minor))
+                 .Shape());
 }
 
-Owned make_spline(const RawShape &from, const RawShape &to, rust::Slice<const double> poles, rust::Slice<const double> knots) {
+Owned make_spline(const RawShape &from, const RawShape &to, rust::Slice<const double> poles,
+                  rust::Slice<const double> knots) {
   const int last = static_cast<int>(knots.size()) - 1;
   TColgp_Array1OfPnt points(0, 3 * last);
   TColStd_Array1OfReal values(0, last);

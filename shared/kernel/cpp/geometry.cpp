@@ -45,7 +45,8 @@ std::unique_ptr<RawSurface> surface_of(const RawShape &face) {
 }
 
 static Analytic analytic(int kind, const gp_Ax3 &frame, double first = 0, double second = 0) {
-  return {static_cast<std::uint8_t>(kind), xyz(frame.Location()), xyz(frame.Direction()), frame.Direct(), first, second};
+  return {
+      static_cast<std::uint8_t>(kind), xyz(frame.Location()), xyz(frame.Direction()), frame.Direct(), first, second};
 }
 
 Analytic describe_surface(const RawSurface &s) {

@@ -15,11 +15,13 @@ Owned bare_face(const RawShape &like) {
   if (const auto trimmed = Handle(Geom_RectangularTrimmedSurface)::DownCast(surface))
     surface = trimmed->BasisSurface();
   TopoDS_Face face;
-  BRep_Builder().MakeFace(face, Handle(Geom_Surface)::DownCast(surface->Copy()), BRep_Tool::Tolerance(TopoDS::Face(like)));
+  BRep_Builder().MakeFace(face, Handle(Geom_Surface)::DownCast(surface->Copy()),
+                          BRep_Tool::Tolerance(TopoDS::Face(like)));
   return own(face.Oriented(like.Orientation()));
 }
 
-void retrace(const RawShape &use, const RawShape &from, const RawShape &to, const std::array<double, 4> &map, bool seam) {
+void retrace(const RawShape &use, const RawShape &from, const RawShape &to, const std::array<double, 4> &map,
+             bool seam) {
   const TopoDS_Edge &edge = TopoDS::Edge(use);
   const TopoDS_Face &face = TopoDS::Face(to);
   gp_Trsf2d move;

@@ -4,5 +4,6 @@
 
 namespace billet {
 Owned bare_face(const RawShape &like);
-void retrace(const RawShape &edge, const RawShape &from, const RawShape &to, const std::array<double, 4> &map, bool seam);
+void retrace(const RawShape &edge, const RawShape &from, const RawShape &to, const std::array<double, 4> &map,
+             bool seam);
 } // namespace billet

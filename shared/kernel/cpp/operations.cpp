@@ -16,7 +16,8 @@ List split(const RawShape &operands, const RawShape &tracked, double fuzz) {
   return perform(builder, tracked, fuzz);
 }
 
-List boolean(std::uint8_t operation, const RawShape &body, const RawShape &tools, const RawShape &tracked, double fuzz) {
+List boolean(std::uint8_t operation, const RawShape &body, const RawShape &tools, const RawShape &tracked,
+             double fuzz) {
   BOPAlgo_BOP builder;
   builder.AddArgument(body);
   builder.SetTools(members(tools));

@@ -18,7 +18,8 @@
 
 namespace billet {
 // `add` is called for each edge that does not continue an earlier one.
-template <typename Maker, typename Add> static List blend(Maker &maker, const RawShape &tracked, const RawShape &edges, Add add) {
+template <typename Maker, typename Add>
+static List blend(Maker &maker, const RawShape &tracked, const RawShape &edges, Add add) {
   std::size_t index = 0;
   for (const RawShape &edge : members(edges)) {
     if (maker.Contour(TopoDS::Edge(edge)) == 0)
@@ -51,7 +52,8 @@ static void grade(BRepFilletAPI_MakeFillet &maker, int run, double first, double
   }
 }
 
-List fillet(const RawShape &shape, const RawShape &tracked, const RawShape &edges, double radius, double end_radius, const Xyz &from) {
+List fillet(const RawShape &shape, const RawShape &tracked, const RawShape &edges, double radius, double end_radius,
+            const Xyz &from) {
   BRepFilletAPI_MakeFillet maker(shape);
   return blend(maker, tracked, edges, [&](const TopoDS_Edge &edge, std::size_t) {
     if (radius == end_radius)
@@ -60,15 +62,16 @@ List fillet(const RawShape &shape, const RawShape &tracked, const RawShape &edge
     const int run = maker.Contour(edge);
     if (run == 0)
       return;
-    const double lead =
-        point(from).Distance(BRep_Tool::Pnt(maker.LastVertex(run))) - point(from).Distance(BRep_Tool::Pnt(maker.FirstVertex(run)));
+    const double lead = point(from).Distance(BRep_Tool::Pnt(maker.LastVertex(run))) -
+                        point(from).Distance(BRep_Tool::Pnt(maker.FirstVertex(run)));
     if (std::abs(lead) < 1e-7)
       throw std::runtime_error("a run of edges is closed, or both its ends are equally near \"from\"");
     grade(maker, run, lead > 0 ? radius : end_radius, lead > 0 ? end_radius : radius);
   });
 }
 
-List chamfer(const RawShape &shape, const RawShape &tracked, const RawShape &edges, const RawShape &faces, double first, double second) {
+List chamfer(const RawShape &shape, const RawShape &tracked, const RawShape &edges, const RawShape &faces, double first,
+             double second) {
   BRepFilletAPI_MakeChamfer maker(shape);
   const List leading = children(faces);
   return blend(maker, tracked, edges, [&](const TopoDS_Edge &edge, std::size_t index) {
@@ -79,8 +82,8 @@ List chamfer(const RawShape &shape, const RawShape &tracked, const RawShape &edg
   });
 }
 
-List draft(const RawShape &shape, const RawShape &tracked, const RawShape &faces, const Xyz &pull, double angle, const Xyz &origin,
-           const Xyz &normal) {
+List draft(const RawShape &shape, const RawShape &tracked, const RawShape &faces, const Xyz &pull, double angle,
+           const Xyz &origin, const Xyz &normal) {
   // Faces that continue each other tilt together, and only these marks tell the kernel which do.
   BRepLib::EncodeRegularity(shape, 1e-7);
   BRepOffsetAPI_DraftAngle maker(shape);
@@ -97,7 +100,8 @@ List draft(const RawShape &shape, const RawShape &tracked, const RawShape &faces
 
 Owned hollow(const RawShape &solid, const RawShape &open, double thickness, bool thorough) {
   BRepOffsetAPI_MakeThickSolid maker;
-  maker.MakeThickSolidByJoin(solid, members(open), -thickness, 1e-6, BRepOffset_Skin, thorough, false, GeomAbs_Intersection);
+  maker.MakeThickSolidByJoin(solid, members(open), -thickness, 1e-6, BRepOffset_Skin, thorough, false,
+                             GeomAbs_Intersection);
   if (!maker.IsDone())
     throw std::runtime_error("the inner faces do not meet");
   return own(maker.Shape());

@@ -3,10 +3,12 @@
 #include "common.hpp"
 
 namespace billet {
-List fillet(const RawShape &shape, const RawShape &tracked, const RawShape &edges, double radius, double end_radius, const Xyz &from);
-List chamfer(const RawShape &shape, const RawShape &tracked, const RawShape &edges, const RawShape &faces, double first, double second);
-List draft(const RawShape &shape, const RawShape &tracked, const RawShape &faces, const Xyz &pull, double angle, const Xyz &origin,
-           const Xyz &normal);
+List fillet(const RawShape &shape, const RawShape &tracked, const RawShape &edges, double radius, double end_radius,
+            const Xyz &from);
+List chamfer(const RawShape &shape, const RawShape &tracked, const RawShape &edges, const RawShape &faces, double first,
+             double second);
+List draft(const RawShape &shape, const RawShape &tracked, const RawShape &faces, const Xyz &pull, double angle,
+           const Xyz &origin, const Xyz &normal);
 Owned hollow(const RawShape &solid, const RawShape &open, double thickness, bool thorough);
 Owned without_faces(const RawShape &solid, const RawShape &faces);
 bool crosses_itself(const RawShape &shape);

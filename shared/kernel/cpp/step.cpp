@@ -71,7 +71,7 @@ static std::size_t count(const RawShape &shape, TopAbs_ShapeEnum kind, std::size
   return found;
 }
 
-static void note_faults(const Handle(Interface_Check) &check, int id, bool vital, Contents &contents) {
+static void note_faults(const Handle(Interface_Check) & check, int id, bool vital, Contents &contents) {
   for (int i = 1; i <= check->NbFails(); ++i)
     contents.faults.push_back({std::uint32_t(id), vital, rust::String::lossy(check->CFail(i))});
 }

@@ -8,19 +8,25 @@ use crate::{Action, Body, History, Tool};
 
 /// The kernel's work on a face grows faster than the number of tools that meet it.
 const LARGEST_BATCH: usize = 24;
-/// Tools move only within a window of this many steps, so that an edit leaves the windows before it alone.
-const WINDOW: usize = 32;
-/// The same for the last steps, where most edits are.
-const LAST_WINDOWS: usize = 8;
+/// How many stages back a tool looks for room.
+const REACH: usize = 32;
+
+/// Tools move only within a window of steps, so that an edit leaves the windows before it alone. Windows shrink
+/// towards the end, where most edits are, and are aligned, so that most outlast the adding of a step.
+fn starts_window(index: usize, steps: usize) -> bool {
+    let window = match steps - index {
+        ..=8 if index >= 32 => 4,
+        ..=16 => 8,
+        _ => 32,
+    };
+    index.is_multiple_of(window)
+}
 
 /// The stages of the first `steps` steps. Without `reorder`, a tool joins only the stage before it.
 pub(super) fn stages(history: &History, steps: usize, reorder: bool) -> Vec<Stage<'_>> {
     let mut schedule = Schedule { stages: Vec::new(), places: Vec::new(), open_from: 0 };
-    let last_windows_from = steps.saturating_sub(LAST_WINDOWS) / WINDOW * WINDOW;
     for (index, step) in history.steps[..steps].iter().enumerate() {
-        let window =
-            if index >= last_windows_from && index + 2 * LAST_WINDOWS >= steps { LAST_WINDOWS } else { WINDOW };
-        if index % window == 0 {
+        if starts_window(index, steps) {
             schedule.close();
         }
         match &step.action {
@@ -61,7 +67,7 @@ impl<'a> Schedule<'a> {
     /// Into the first stage with room after the last one that it meets.
     fn place(&mut self, tool: &'a Tool, reorder: bool) {
         let (place, count) = (tool.form.bounds().grown(2.0 * Body::MARGIN), self.stages.len());
-        let reach = if reorder { WINDOW } else { 1 };
+        let reach = if reorder { REACH } else { 1 };
         let within_reach = self.open_from.max(count.saturating_sub(reach))..count;
         let free = within_reach.rev().take_while(|&stage| !self.places[stage].iter().any(|other| other.meets(&place)));
         let has_room = |stage: &usize| matches!(&self.stages[*stage], Stage::Tools(batch) if batch[0].op == tool.op && batch.len() < LARGEST_BATCH);
