@@ -1,14 +1,13 @@
 //! Which constraints cannot hold, and which earlier ones they contradict.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
+use crate::inquiry::{FEW, Inquiry};
 use crate::system::Sink;
 use crate::{Equations, Search, State, System};
 
-/// Up to this many constraints, other sets are tried in the hope of a smaller one.
-const FEW: usize = 48;
-/// Rows that are evaluated to make one conflict small.
-pub(crate) const EFFORT: usize = 2_000_000;
+/// Beyond this many constraints, a wide search is too slow to confirm a conflict.
+const MANY: usize = 300;
 
 /// Constraints that cannot all hold, though they can without any one of them.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,12 +61,28 @@ impl<'a> Admission<'a> {
 
     /// The constraints taken so far that `refused` contradicts.
     pub fn explain(&mut self, refused: usize) -> Vec<usize> {
-        let suspects = self.by_distance(refused);
+        let mut suspects = self.by_distance(refused);
         let inquiry = |search| Inquiry { system: self.system, state: &self.state, search, work: 0 };
         // A wide search is slow to fail, so it is only asked to confirm what a narrow one finds.
         let (mut narrow, mut wide) = (inquiry(self.search.min(Search::Nearby)), inquiry(self.search));
+        if suspects.len() > MANY {
+            wide.search = narrow.search;
+        }
+        if suspects.len() > FEW {
+            let strained = narrow.strained(refused, &suspects);
+            // What matters only to second order is under no strain, but mostly acts on the same unknowns.
+            let moved: BTreeSet<usize> = strained.iter().flat_map(|&it| self.system.movable(it)).collect();
+            let is_among = |suspect: &usize| self.system.movable(*suspect).all(|place| moved.contains(&place));
+            let among = suspects.iter().copied().filter(is_among).collect();
+            let suffice =
+                |few: &Vec<usize>| few.len() < suspects.len() && !wide.may_hold(&[&few[..], &[refused]].concat());
+            suspects = [strained, among].into_iter().find(suffice).unwrap_or(suspects);
+        }
         let mut found = narrow.smallest(refused, &suspects);
-        if wide.search > narrow.search && wide.may_hold(&[&found[..], &[refused]].concat()) {
+        if wide.search > narrow.search
+            && found.len() < suspects.len()
+            && wide.may_hold(&[&found[..], &[refused]].concat())
+        {
             found = wide.smallest(refused, &suspects);
         }
         self.work += narrow.work + wide.work;
@@ -92,53 +107,6 @@ impl<'a> Admission<'a> {
         let mut sorted = self.taken.clone();
         sorted.sort_by_cached_key(|&constraint| self.system.movable(constraint).map(|place| distance[place]).max());
         sorted
-    }
-}
-
-/// A search for the constraints that a conflict needs.
-struct Inquiry<'a> {
-    system: &'a System,
-    state: &'a State,
-    search: Search,
-    work: usize,
-}
-
-impl Inquiry<'_> {
-    fn smallest(&mut self, refused: usize, suspects: &[usize]) -> Vec<usize> {
-        let mut best = self.needed(&[refused], suspects, true);
-        // One other constraint is the least that can be found this way.
-        for spared in if suspects.len() <= FEW && best.len() > 1 { best.clone() } else { Vec::new() } {
-            let others: Vec<usize> = suspects.iter().copied().filter(|&suspect| suspect != spared).collect();
-            if best.contains(&spared) && !self.may_hold(&[&others[..], &[refused]].concat()) {
-                best = std::cmp::min_by_key(best, self.needed(&[refused], &others, false), Vec::len);
-            }
-        }
-        best
-    }
-
-    /// Once its effort is spent it says yes, so that no more suspects are let go and the rest still conflict.
-    fn may_hold(&mut self, constraints: &[usize]) -> bool {
-        if self.work > EFFORT {
-            return true;
-        }
-        let equations = Equations::new(self.system, constraints);
-        let holds = equations.solve(self.state, self.search).is_some();
-        self.work += equations.work.get();
-        holds
-    }
-
-    /// QuickXplain: those of `suspects` that `given` needs to fail, the earliest preferred. With all, it does fail.
-    fn needed(&mut self, given: &[usize], suspects: &[usize], given_is_new: bool) -> Vec<usize> {
-        if given_is_new && !self.may_hold(given) {
-            return Vec::new();
-        }
-        if suspects.len() <= 1 || self.work > EFFORT {
-            return suspects.to_vec();
-        }
-        let (near, far) = suspects.split_at(suspects.len() / 2);
-        let of_far = self.needed(&[given, near].concat(), far, true);
-        let of_near = self.needed(&[given, &of_far].concat(), near, !of_far.is_empty());
-        [of_near, of_far].concat()
     }
 }
 

@@ -21,7 +21,7 @@ pub struct Equations<'a> {
     pub(crate) system: &'a System,
     pub(crate) layout: Layout,
     pub(crate) members: Vec<Member>,
-    guards: Vec<usize>,
+    pub(crate) guards: Vec<usize>,
     /// Rows that solving leaves out.
     pub(crate) ignored: Vec<bool>,
     /// Rows evaluated so far: a measure of effort that no clock affects.

@@ -13,6 +13,7 @@ mod dual;
 mod equations;
 mod factor;
 mod freedom;
+mod inquiry;
 mod layout;
 mod nearest;
 mod newton;

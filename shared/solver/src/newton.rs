@@ -59,10 +59,7 @@ impl Equations<'_> {
     /// A state at which all hold, reached from `start` by the shortest steps.
     pub fn solve(&self, start: &State, search: Search) -> Option<State> {
         let from = |start: &State| {
-            // Far enough out, lines that are all but parallel meet, so a state that has grown must hold exactly.
-            let honest =
-                |state: &State| self.reach(state) <= 10.0 * self.reach(start) || self.linearize(state).worst() <= 1e-12;
-            let kept = |state: State| (self.hold(&state) && honest(&state)).then_some(state);
+            let kept = |state: State| (self.hold(&state) && !self.only_nearly_hold(start, &state)).then_some(state);
             kept(self.follow(start)).or_else(|| (search > Search::Branch).then(|| kept(self.descend(start)))?)
         };
         let spreads: &[f64] = match search {
@@ -78,6 +75,15 @@ impl Equations<'_> {
         from(start)
             .or_else(|| shaken.find_map(|start| from(&start)))
             .or_else(|| turned().iter().take(4 * tries).find_map(from))
+    }
+
+    /// Lines that are all but parallel meet far enough out, and a short enough line runs any way. So a state that has
+    /// grown or shrunk much must hold exactly.
+    fn only_nearly_hold(&self, start: &State, state: &State) -> bool {
+        let length = |guard: usize, state: &State| self.system.residuals(guard, state)[0];
+        let has_shrunk = || self.guards.iter().any(|&guard| length(guard, state) < 0.01 * length(guard, start));
+        let has_grown = || self.reach(state) > 10.0 * (self.reach(start) + self.linearize(start).worst());
+        self.linearize(state).worst() > 1e-12 && (has_grown() || has_shrunk())
     }
 
     /// Starts in each of which one pose of a broken constraint is turned, those without a true guess first. In a

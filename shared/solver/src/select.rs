@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
-use crate::conflict::{Admission, EFFORT};
+use crate::conflict::Admission;
 use crate::equations::HOLDS;
+use crate::inquiry::EFFORT;
 use crate::layout::Arrival;
 use crate::nearest::nearest;
 use crate::{Equations, Freedom, Rank, Rate, SAMPLES, Search, State, System};
@@ -90,7 +91,7 @@ impl System {
         let (mut rest, mut conflicts) = (required, 0);
         while let Some(position) = admission.take_until_conflict(rest) {
             conflicts += 1;
-            let explains = conflicts <= EXPLAINED && admission.work <= 4 * EFFORT;
+            let explains = conflicts <= EXPLAINED && admission.work <= 3 * EFFORT;
             let others = if explains { admission.explain(rest[position]) } else { Vec::new() };
             verdicts[rest[position]] = Verdict::Conflicting(others);
             rest = &rest[position + 1..];

@@ -94,3 +94,18 @@ fn what_has_no_guess_follows_what_has_one() {
     add(&mut system, Rank::Required, &[(guessed, 1.0), (follower, -1.0)], 0.0);
     assert!((system.select(Search::Nearby).state.number(follower) - 7.0).abs() < 1e-9);
 }
+
+#[test]
+fn a_conflict_through_a_long_chain_names_the_chain_and_none_of_its_branches() {
+    let mut system = System::new(1.0);
+    let mut last = system.length(0.0);
+    let mut chain = vec![add(&mut system, Rank::Required, &[(last, 1.0)], 0.0)];
+    for _ in 0..300 {
+        let [next, branch] = [0.0; 2].map(|guess| system.length(guess));
+        add(&mut system, Rank::Required, &[(branch, 1.0), (last, -1.0)], 2.0);
+        chain.push(add(&mut system, Rank::Required, &[(next, 1.0), (last, -1.0)], 1.0));
+        last = next;
+    }
+    let closing = add(&mut system, Rank::Required, &[(last, 1.0)], 299.0);
+    assert_eq!(system.select(Search::Nearby).verdicts[closing], Verdict::Conflicting(chain));
+}
