@@ -3,6 +3,7 @@
 use std::io::IsTerminal;
 use std::time::Duration;
 
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 use tracing::Level;
@@ -20,6 +21,9 @@ use crate::settings::{self, Settings};
 pub fn serve(settings: &Settings) -> Result<(), String> {
     start_logging(settings);
     settings::misspelt_variables().for_each(|warning| tracing::warn!("{warning}"));
+    // Each caller takes a descriptor, and with the usual 1024 gone no kernel process could be replaced.
+    let files = getrlimit(Resource::Nofile);
+    setrlimit(Resource::Nofile, Rlimit { current: files.maximum, ..files }).ok();
     actix_web::rt::System::new().block_on(run(settings))
 }
 
