@@ -8,7 +8,7 @@ ifneq ($(wildcard /snap/bin/chromium /usr/bin/chromium-browser),)
 test: export TMPDIR := $(CURDIR)/out
 endif
 
-.PHONY: help build run serve test lint deb loadtest faulttest targets
+.PHONY: help build run serve test lint bench deb loadtest faulttest targets
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' Makefile
@@ -33,6 +33,10 @@ test: ## Run all tests
 
 lint: ## Check the format, lints and types of every language
 	scripts/lint
+
+bench: ## Run the benchmarks
+	scripts/install-packages build
+	cargo bench --locked --workspace --bench '*'
 
 deb: build ## Build a Debian package into out/
 	scripts/build-deb
