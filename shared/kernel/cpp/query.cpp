@@ -30,6 +30,17 @@ std::uint8_t place_on_face(const RawShape &shape, const Xyz &at) {
   return BRepTopAdaptor_FClass2d(face, Precision::Confusion()).Perform(uv);
 }
 
+rust::Vec<double> those_inside(const RawShape &face, rust::Slice<const double> uvs) {
+  const BRepTopAdaptor_FClass2d classifier(TopoDS::Face(face), Precision::Confusion());
+  rust::Vec<double> inside;
+  for (std::size_t i = 0; i + 1 < uvs.size(); i += 2)
+    if (classifier.Perform({uvs[i], uvs[i + 1]}) == TopAbs_IN) {
+      inside.push_back(uvs[i]);
+      inside.push_back(uvs[i + 1]);
+    }
+  return inside;
+}
+
 std::array<double, 2> inner_parameters(const RawShape &shape, double share) {
   const TopoDS_Face &face = TopoDS::Face(shape);
   double u0 = 0, u1 = 0, v0 = 0, v1 = 0;

@@ -115,6 +115,11 @@ impl Surface {
         matches!(self, Self::Plane { .. })
     }
 
+    /// Whether it is made of straight lines.
+    pub const fn is_ruled(&self) -> bool {
+        matches!(self, Self::Plane { .. } | Self::Cylinder { .. } | Self::Cone { .. } | Self::Extrusion)
+    }
+
     /// Whether its fields describe it wholly.
     pub const fn is_analytic(&self) -> bool {
         !matches!(self, Self::Spline | Self::Revolution | Self::Extrusion | Self::Other)

@@ -18,6 +18,7 @@ mod ffi {
 
         fn nearest(a: &RawShape, b: &RawShape) -> Result<[f64; 7]>;
         fn place_on_face(face: &RawShape, at: &[f64; 3]) -> Result<u8>;
+        fn those_inside(face: &RawShape, uvs: &[f64]) -> Result<Vec<f64>>;
         fn inner_parameters(face: &RawShape, share: f64) -> Result<[f64; 2]>;
         fn classifier(solid: &RawShape) -> Result<UniquePtr<RawClassifier>>;
         fn classify(classifier: Pin<&mut RawClassifier>, at: &[f64; 3], tolerance: f64) -> Result<u8>;
@@ -72,6 +73,15 @@ impl Shape {
     /// A point off the face's surface is outside.
     pub fn place_on_face(&self, point: Point3<f64>) -> Result<Place> {
         Ok(Place::from_state(ffi::place_on_face(&self.0, &point.into())?))
+    }
+
+    /// Those of the parameters that lie inside a face.
+    pub fn those_inside(&self, parameters: &[Point2<f64>]) -> Result<Vec<Point2<f64>>> {
+        if parameters.is_empty() {
+            return Ok(Vec::new());
+        }
+        let flat: Vec<f64> = parameters.iter().flat_map(|uv| [uv.x, uv.y]).collect();
+        Ok(ffi::those_inside(&self.0, &flat)?.as_chunks().0.iter().map(|&uv| Point2::from(uv)).collect())
     }
 
     /// The parameters of a few points inside a face, found as they are asked for.

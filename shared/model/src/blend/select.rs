@@ -76,10 +76,12 @@ impl<'a> Corners<'a> {
         &self.departures[vertex]
     }
 
-    /// The sharp edge that goes straight on where one leaves a vertex by `way`.
+    /// The sharp edge that goes straight on where one leaves a vertex by `way`. Its faces must go on smoothly too,
+    /// so no third sharp edge may end there.
     pub fn onward(&self, vertex: &Shape, way: &Vector3<f64>) -> Option<usize> {
-        let straight_on = self.at(vertex).iter().filter(|(_, other)| (other + way).norm() < TANGENT);
-        straight_on.map(|(edge, _)| *edge).find(|&edge| self.is_sharp(edge))
+        let sharp: Vec<&Departure> = self.at(vertex).iter().filter(|(edge, _)| self.is_sharp(*edge)).collect();
+        let straight_on = sharp.iter().find(|(_, other)| (other + way).norm() < TANGENT);
+        straight_on.filter(|_| sharp.len() <= 2).map(|(edge, _)| *edge)
     }
 
     fn is_sharp(&self, edge: usize) -> bool {

@@ -76,6 +76,12 @@ impl Face {
         }
     }
 
+    /// How much may be missing along its edges, where the kernel has taken faces that nearly touch as touching.
+    pub(super) fn bridged_area(&self) -> f64 {
+        const WIDEST: f64 = 5e-3;
+        self.shape().tolerance().min(WIDEST) * self.bounds.diagonal()
+    }
+
     pub(super) fn is_valid(&self) -> bool {
         self.unchecked.as_ref().is_none_or(|(piece, verdict)| *verdict.get_or_init(|| piece.is_valid()))
     }

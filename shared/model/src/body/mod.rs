@@ -1,6 +1,7 @@
 //! A solid as a set of faces. A change makes a new body that shares the faces that it did not touch.
 
 mod assembled;
+mod audit;
 mod difference;
 mod face;
 mod inlay;
@@ -128,7 +129,9 @@ impl Body {
     pub(crate) fn check_closed(&self) -> Result<()> {
         let moments = self.moments();
         let gap = moments.opening().norm();
-        if gap > 1e-5 * moments.area() || moments.volume() < 0.0 {
+        if (gap > 1e-5 * moments.area() && gap > self.faces.iter().map(|face| face.bridged_area()).sum())
+            || moments.volume() < 0.0
+        {
             return Err(Error::new(format!("the result's faces do not close: {gap:.3e} mm² is open")));
         }
         Ok(())

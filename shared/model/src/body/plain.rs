@@ -1,14 +1,12 @@
 //! The kernel's own Boolean on whole solids, checked. It is slow on large parts, but takes any operands.
 
 use billet_document::part::Op;
-use billet_kernel::{Error, Place, Result, boolean};
+use billet_kernel::{Error, Result, boolean};
 
 use super::Body;
 
 /// Faces this close count as one on a second try. It is a hundredth of a micrometre.
 pub(crate) const FUZZ: f64 = 1e-5;
-/// How many of the tool's faces are probed.
-const PROBES: usize = 12;
 
 impl Body {
     /// Adds, cuts or intersects with another body. A result that fails a check is tried again in other ways.
@@ -50,52 +48,7 @@ impl Body {
         if (result.volume() - due).abs() > allowed || !(-allowed..=a.min(b) + allowed).contains(&shared) {
             return Err(Error::new(format!("the result has {} mm³ where {due} mm³ is due", result.volume())));
         }
-        result.check_by_probes(self, op, tool)?;
-        result.check_edges(self, op, tool)?;
+        result.audit(self, op, tool)?;
         Ok(result)
-    }
-
-    /// Where the kernel loses a crossing it leaves a sliver standing, with edges on the wrong side of an operand.
-    fn check_edges(&self, before: &Self, op: Op, tool: &Self) -> Result<()> {
-        let wrong = match op {
-            Op::Add => [Place::Inside, Place::Inside],
-            Op::Cut => [Place::Outside, Place::Inside],
-            Op::Intersect => [Place::Outside, Place::Outside],
-        };
-        let shared = [before.loose_bounds(), tool.loose_bounds()];
-        for edge in self.edge_uses().into_iter().map(|uses| uses[0].edge.clone()) {
-            let point = edge.path()?.point(0.4321);
-            for (operand, wrong) in [before, tool].into_iter().zip(wrong) {
-                if shared.iter().all(|bounds| bounds.distance_to(point) == 0.0) && operand.place(point) == Ok(wrong) {
-                    let slack = 10.0 * (FUZZ + edge.tolerance());
-                    let mut near = operand.faces.iter().filter(|face| face.bounds.distance_to(point) < slack);
-                    if !near.any(|face| face.shape().distance_to(point).is_ok_and(|gap| gap < slack)) {
-                        return Err(Error::new("the kernel lost a crossing of two faces"));
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Two Booleans can miss the same crossing, so points just inside the tool are classified without any.
-    fn check_by_probes(&self, before: &Self, op: Op, tool: &Self) -> Result<()> {
-        for face in tool.faces.iter().step_by(tool.faces.len().div_ceil(PROBES)) {
-            let Some(uv) = face.shape().inner_parameters().next() else { continue };
-            let patch = face.shape().patch()?;
-            let Some(normal) = patch.normal(uv) else { continue };
-            let point = patch.at(uv).0 - normal.scale((1e-3 * face.bounds.diagonal()).max(10.0 * FUZZ));
-            let places = [before, tool, self].map(|body| body.place(point).unwrap_or(Place::Border));
-            let [was, in_tool, is] = places.map(|place| place == Place::Inside);
-            let due = match op {
-                Op::Add => was || in_tool,
-                Op::Cut => was && !in_tool,
-                Op::Intersect => was && in_tool,
-            };
-            if is != due && !places.contains(&Place::Border) {
-                return Err(Error::new("the result has material in the wrong place"));
-            }
-        }
-        Ok(())
     }
 }

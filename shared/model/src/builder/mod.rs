@@ -38,7 +38,8 @@ enum Pace {
     /// Tools that do not meet go together out of turn, isolated ones need no Boolean, and only the faces that
     /// remain are checked.
     Quick,
-    /// Tools keep their order, and each face is checked when it is made. This follows when a quick build fails.
+    /// Follows when a quick build fails. Features keep their order, each face is checked when it is made, and what
+    /// is free to choose is chosen otherwise.
     Careful,
     /// The kernel's own Booleans on whole solids.
     Plain,

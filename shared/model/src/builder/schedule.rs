@@ -22,7 +22,8 @@ fn starts_window(index: usize, steps: usize) -> bool {
     index.is_multiple_of(window)
 }
 
-/// The stages of the first `steps` steps. Without `reorder`, a tool joins only the stage before it.
+/// The stages of the first `steps` steps. Without `reorder`, a tool joins only the stage before it; and
+/// the tools of one feature, whose order is free, go backwards.
 pub(super) fn stages(history: &History, steps: usize, reorder: bool) -> Vec<Stage<'_>> {
     let mut schedule = Schedule { stages: Vec::new(), places: Vec::new(), open_from: 0 };
     for (index, step) in history.steps[..steps].iter().enumerate() {
@@ -36,7 +37,8 @@ pub(super) fn stages(history: &History, steps: usize, reorder: bool) -> Vec<Stag
                 for group in tools.chunk_by(|a, b| (a.op, a.group) == (b.op, b.group)) {
                     match group[0].op {
                         Op::Intersect => schedule.push_alone(Stage::Tools(group.iter().collect())),
-                        _ => group.iter().for_each(|tool| schedule.place(tool, reorder)),
+                        _ if reorder => group.iter().for_each(|tool| schedule.place(tool, true)),
+                        _ => group.iter().rev().for_each(|tool| schedule.place(tool, false)),
                     }
                 }
             }

@@ -9,8 +9,13 @@ use crate::body::{FUZZ, Manner, Operand};
 use crate::cache::Prefix;
 use crate::{Blend, Body, Form, History, Rework, Tool};
 
-/// Where a seam goes on a second try, in radians: somewhere that nobody draws.
-const ODD_SEAM: f64 = 0.6137;
+impl Pace {
+    /// Where seams and poles go at first, and on a second try, in radians. Those of earlier tools may be what the
+    /// kernel stumbles over, so a careful build puts them all where nobody draws.
+    fn seams(self) -> [f64; 2] {
+        if self == Self::Careful { [0.3719, 1.9133] } else { [0.0, 0.6137] }
+    }
+}
 
 /// The unit of work and of caching. Stages depend on the history alone, and so does the result.
 #[derive(Serialize)]
@@ -40,7 +45,7 @@ impl Stage<'_> {
             Self::Tools(tools) if tools[0].op == Op::Intersect => {
                 let _stage = tracing::info_span!(target: "billet::stage", "boolean").entered();
                 let step = tools[0].maker.step;
-                after.take(step, intersect(&before.body, tools).map_err(blame(step))?);
+                after.take(step, intersect(&before.body, tools, pace.seams()).map_err(blame(step))?);
             }
             Self::Tools(tools) => {
                 let _stage = tracing::info_span!(target: "billet::stage", "boolean").entered();
@@ -85,7 +90,7 @@ impl Prefix {
             return Ok(());
         }
         let manner = Manner { deferring: pace == Pace::Quick, ..Manner::default() };
-        let batch = (pace != Pace::Plain).then(|| splice(&self.body, tools, 0.0, manner).ok()).flatten();
+        let batch = (pace != Pace::Plain).then(|| splice(&self.body, tools, pace.seams()[0], manner).ok()).flatten();
         if let Some((body, changes)) = batch.filter(|(body, _)| !body.is_empty()) {
             tools.iter().zip(changes).for_each(|(tool, change)| self.record(tool.maker.step, change));
             self.body = body;
@@ -113,27 +118,27 @@ fn apply_tool(body: &Body, tool: &Tool, pace: Pace) -> Result<Option<Body>> {
         let (changed, effects) = splice(body, &[tool], seam, manner).ok()?;
         Some(effects[0].map(|_| changed))
     };
-    let usual = Manner::default();
+    let (usual, [seam, other_seam]) = (Manner::default(), pace.seams());
     let tries = [
-        (0.0, Manner { deferring: pace == Pace::Quick, ..usual }),
-        (ODD_SEAM, usual),
-        (0.0, Manner { unmarked: true, ..usual }),
-        (0.0, Manner { fuzz: FUZZ, ..usual }),
-        (ODD_SEAM, Manner { fuzz: FUZZ, unmarked: true, ..usual }),
+        (seam, Manner { deferring: pace == Pace::Quick, ..usual }),
+        (other_seam, usual),
+        (seam, Manner { unmarked: true, ..usual }),
+        (seam, Manner { fuzz: FUZZ, ..usual }),
+        (other_seam, Manner { fuzz: FUZZ, unmarked: true, ..usual }),
     ];
     let whole = |seam| Ok(changed(body, body.combined(tool.op, &tool.form.body(&tool.maker, body.datum(), seam)?)?));
     let quick = tries.into_iter().filter(|_| pace != Pace::Plain).find_map(spliced);
-    let result = quick.map_or_else(|| whole(0.0).or_else(|first| whole(ODD_SEAM).map_err(|_| first)), Ok);
+    let result = quick.map_or_else(|| whole(seam).or_else(|first| whole(other_seam).map_err(|_| first)), Ok);
     something_left(result.map_err(gave_up)?, "removes all of the part")
 }
 
 /// None if the tools hold all of the body.
-fn intersect(body: &Body, tools: &[&Tool]) -> Result<Option<Body>> {
+fn intersect(body: &Body, tools: &[&Tool], [seam, other_seam]: [f64; 2]) -> Result<Option<Body>> {
     let attempt = |seam| {
         let add = |all: Body, tool: &&Tool| all.combined(Op::Add, &tool.form.body(&tool.maker, body.datum(), seam)?);
         body.combined(Op::Intersect, &tools.iter().try_fold(Body::empty(body.datum()), add)?)
     };
-    let result = attempt(0.0).or_else(|first| attempt(ODD_SEAM).map_err(|_| first)).map_err(gave_up)?;
+    let result = attempt(seam).or_else(|first| attempt(other_seam).map_err(|_| first)).map_err(gave_up)?;
     something_left(changed(body, result), "has no volume in common with the part")
 }
 

@@ -132,3 +132,10 @@ fn a_blend_has_the_volume_that_it_changed() {
     assert_close(total(Op::Cut), 160.0 * CORNER);
     assert_close(total(Op::Add), 4.0 * CORNER * 2.0 * PI * (5.0 + 2.0 * CORNER_CENTER));
 }
+
+#[test]
+fn a_blend_stops_where_its_faces_turn_a_corner_although_the_edge_goes_straight_on() {
+    let lower = extrude("lower", json!([{"outer": polygon(json!([[0, 0], [20, -9], [20, 20], [0, 20]]))}]), -10.0);
+    let model = build(&[base(20.0, 20.0, 10.0), lower, chamfer(1.0, &[[0.0, 0.0, 5.0]])]);
+    assert_close(model.body().volume(), 4000.0 + 4900.0 - 5.0);
+}

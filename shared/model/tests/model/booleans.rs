@@ -162,3 +162,14 @@ fn a_countersink_that_grazes_the_round_corner_of_a_pocket() {
         assert_eq!(builder.build(&part).unwrap().body().place(in_sliver), Ok(billet_kernel::Place::Outside));
     }
 }
+
+#[test]
+fn a_sphere_that_passes_through_the_pole_of_another() {
+    let ball = |id: &str, radius: f64, center: [f64; 3]| json!({"id": id, "type": "sphere", "radius": radius, "center": center});
+    let apart = 150_f64.sqrt();
+    let lens = PI * (20.0 - apart).powi(2) * (150.0 + 40.0 * apart - 300.0) / (12.0 * apart);
+    let (small, large) = (500.0 / 3.0 * PI, 4500.0 * PI);
+    for (op, volume) in [("intersect", lens), ("cut", small - lens), ("add", small + large - lens)] {
+        assert_volume(&[ball("a", 5.0, [-5.0, 0.0, 0.0]), ball("b", 15.0, [5.0; 3]).with(json!({"op": op}))], volume);
+    }
+}

@@ -5,23 +5,20 @@
 //! Far more edges must balance than there are pieces to choose, so a wrong cut by the kernel has no solution.
 
 mod balance;
+mod rebuild;
+mod sorting;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use billet_document::part::Op;
-use billet_kernel::{Bounds, Error, Moments, Place, Result, Shape, imprint};
-use nalgebra::Point3;
+use billet_kernel::{Bounds, Error, Moments, Result, Shape, imprint};
 
 use self::balance::{Balance, Choice};
+use self::rebuild::rebuild;
 use super::face::Hole;
 use super::{Body, Face};
 use crate::Form;
-
-/// A point deeper in a form than this is inside it.
-const CLEARLY: f64 = 2e-7;
-/// How many faces of a tool are probed where it meets curved faces.
-const PROBES: usize = 3;
 
 /// A tool, as a form and as faces.
 pub(crate) struct Operand<'a> {
@@ -103,7 +100,7 @@ impl<'a> Splice<'a> {
         for (piece, face) in arrivals.iter().zip(&arrived) {
             self.record(piece.operand, face.moments);
         }
-        let effects = self.check_volumes()?;
+        let effects = self.check_volumes(&arrived)?;
         if effects.iter().all(Option::is_none) {
             return Ok((self.body.clone(), effects));
         }
@@ -170,75 +167,12 @@ impl<'a> Splice<'a> {
         Ok(taker.is_none())
     }
 
-    /// The operand that a piece of the body lies in. Its edges mostly tell, and must all agree.
-    fn holder(&self, shape: &Shape) -> Result<Option<usize>> {
-        let mut verdict = None;
-        let slack = CLEARLY + 2.0 * shape.tolerance();
-        for edge in shape.edges().iter().filter(|edge| !edge.is_degenerate()) {
-            match self.locate(edge.path()?.point(0.4321), 10.0 * slack)? {
-                Some(found) if *verdict.get_or_insert(found) != found => {
-                    return Err(Error::new("a crossing was missed"));
-                }
-                _ => {}
-            }
-        }
-        if let Some(found) = verdict {
-            return Ok(found);
-        }
-        let patch = shape.patch()?;
-        for uv in shape.inner_parameters() {
-            if let Some(found) = self.locate(patch.at(uv).0, CLEARLY)? {
-                return Ok(found);
-            }
-        }
-        Err(Error::new("a face lies too close to the tool to be sorted"))
-    }
-
-    /// The operand that holds a point, if any; or nothing if the point is within `slack` of one's faces.
-    fn locate(&self, point: Point3<f64>, slack: f64) -> Result<Option<Option<usize>>> {
-        let Some(index) = self.places.iter().position(|place| place.distance_to(point) == 0.0) else {
-            return Ok((slack < Body::MARGIN).then_some(None));
-        };
-        let depth = self.operands[index].form.depth(point).ok_or_else(|| Error::new("the tool has no simple form"))?;
-        Ok((depth.abs() > slack).then_some((depth > 0.0).then_some(index)))
-    }
-
-    /// Whether a piece of a tool comes, by a ray through the body.
-    fn probe(&self, piece: &Piece<'_>) -> Result<bool> {
-        let patch = piece.shape.patch()?;
-        for uv in piece.shape.inner_parameters() {
-            match self.body.place(patch.at(uv).0)? {
-                Place::Border => {}
-                place => return Ok((place == Place::Inside) == (self.op == Op::Cut)),
-            }
-        }
-        Err(Error::new("a face of the tool lies too close to the part to be sorted"))
-    }
-
-    /// A closed crossing of two faces that the kernel misses leaves the balance whole. That happens on curved
-    /// faces, and puts whole faces of the tool on the wrong side.
-    fn confirm(&self, nearby: &[Nearby<'_>], pieces: &[Piece<'_>], comes: &[Choice]) -> Result<()> {
-        for (operand, place) in self.places.iter().enumerate() {
-            if !nearby.iter().any(|near| !near.face.surface.is_plane() && near.face.bounds.meets(place)) {
-                continue;
-            }
-            let whole =
-                pieces.iter().zip(comes).filter(|(p, c)| p.operand == operand && p.whole && **c != Choice::Shared);
-            for (piece, choice) in whole.rev().take(PROBES) {
-                if self.probe(piece)? != (*choice == Choice::In) {
-                    return Err(Error::new("a face of the tool came out on the wrong side"));
-                }
-            }
-        }
-        Ok(())
-    }
-
     fn record(&mut self, operand: usize, moments: Moments) {
         self.change[operand] = Some(self.change[operand].unwrap_or_default() + moments);
     }
 
     /// What each tool adds or removes must close, and be no more than the tool.
-    fn check_volumes(&self) -> Result<Vec<Option<f64>>> {
+    fn check_volumes(&self, arrived: &[Face]) -> Result<Vec<Option<f64>>> {
         for (index, (operand, change)) in self.operands.iter().zip(&self.change).enumerate() {
             let Some(change) = change else { continue };
             let (area, whole) = (operand.body.moments().area(), operand.body.volume());
@@ -246,7 +180,9 @@ impl<'a> Splice<'a> {
             let reach = (self.places[index].center() - self.body.datum).norm();
             let allowed = 1e-5 * whole + gap * reach + operand.body.volume_noise();
             let volume = if self.op == Op::Cut { -change.volume() } else { change.volume() };
-            if gap > 1e-5 * area || !(-allowed..=whole + allowed).contains(&volume) {
+            let bridged =
+                || arrived.iter().filter(|face| face.bounds.meets(&self.places[index])).map(Face::bridged_area).sum();
+            if (gap > 1e-5 * area && gap > bridged()) || !(-allowed..=whole + allowed).contains(&volume) {
                 return Err(Error::new(format!("a tool of {whole} mm³ changed the volume by {volume} mm³")));
             }
         }
@@ -259,44 +195,4 @@ fn without_marks(face: &Shape) -> Result<Shape> {
     let (mut loops, all) = (face.children(), face.children().len());
     loops.retain(|wire| wire.edge_uses().iter().any(|edge| edge.sense() != 0));
     if loops.len() == all { Ok(face.clone()) } else { face.with_children(&loops) }
-}
-
-/// The faces that take a nearby face's place, with its far holes put back.
-fn rebuild(
-    near: &Nearby<'_>,
-    image: &[Shape],
-    stays: &[bool],
-    datum: Point3<f64>,
-    deferring: bool,
-) -> Result<Vec<Arc<Face>>> {
-    if image == [near.shape.clone()] && stays[0] {
-        return Ok(vec![near.face.clone()]);
-    }
-    let kept: Vec<&Shape> = image.iter().zip(stays).filter(|(_, stays)| **stays).map(|(shape, _)| shape).collect();
-    let boxes =
-        if image.len() > 1 { image.iter().map(Shape::loose_bounds).collect::<Result<_>>()? } else { Vec::new() };
-    let face = |shape: &&Shape| {
-        let face = Face::cut(shape, datum, deferring)?;
-        // Only now can it be seen whether the kernel gave a hole to the wrong one of two pieces that could hold it.
-        let disputed = |hole: Bounds| boxes.iter().filter(|piece| piece.holds(&hole.grown(1e-6))).count() != 1;
-        if !boxes.is_empty() && face.hole_bounds().any(disputed) { Face::cut(shape, datum, false) } else { Ok(face) }
-    };
-    let mut faces = kept.iter().map(face).collect::<Result<Vec<_>>>()?;
-    let gone =
-        image.iter().zip(stays).filter(|(_, stays)| !**stays).map(|(shape, _)| shape.area()).sum::<Result<f64>>()?;
-    let found = gone + faces.iter().map(|face| face.moments.area()).sum::<f64>();
-    let due = near.face.moments.area() - near.far_holes.iter().map(|hole| hole.moments.area()).sum::<f64>();
-    if (found - due).abs() > 1e-6 * due + 1e-5 * near.face.bounds.diagonal() {
-        return Err(Error::new(format!("a face of {due} mm² was cut into pieces of {found} mm²")));
-    }
-    for hole in &near.far_holes {
-        let mut hosts: Vec<usize> = (0..faces.len()).filter(|&i| faces[i].bounds.meets(&hole.bounds)).collect();
-        if hosts.len() > 1 {
-            let point = hole.wire.edges()[0].path()?.point(0.4321);
-            hosts.retain(|&i| kept[i].place_on_face(point) == Ok(Place::Inside));
-        }
-        let [host] = hosts[..] else { return Err(Error::new("a hole has lost its face")) };
-        faces[host].add_hole(hole.clone());
-    }
-    Ok(faces.into_iter().map(|face| Arc::new(face.descending_from(&near.face.origins))).collect())
 }
