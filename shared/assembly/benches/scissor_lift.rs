@@ -1,5 +1,7 @@
 //! A chain of loops that are all one group. Ten times the stages should take about ten times as long.
 
+use std::time::Duration;
+
 use billet_assembly::{Assembly, Checks};
 use billet_model::Builder;
 use billet_solver::Noise;
@@ -35,6 +37,7 @@ fn scissor_lift(stages: usize) -> Value {
 
 fn stages(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("scissor_lift");
+    group.warm_up_time(Duration::from_millis(500)).measurement_time(Duration::from_secs(2));
     for stages in [20, 200, 2000] {
         let document = scissor_lift(stages);
         group.sample_size(10).bench_function(BenchmarkId::from_parameter(stages), |bencher| {

@@ -12,3 +12,4 @@ mod load;
 mod page;
 mod settings;
 mod support;
+mod tutorial;

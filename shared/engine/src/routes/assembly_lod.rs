@@ -38,7 +38,7 @@ pub(super) const ROUTES: &[Route] = &[Route {
     gate: None,
     usage: &[
         "billet assembly-lod examples/gearbox.json --max-faces 80",
-        "billet assembly-lod examples/gearbox.json --max-triangles 5000 -o light.glb",
+        "billet assembly-lod examples/gearbox.json --max-triangles 6000 -o light.glb",
     ],
     example: r#"{"components": [
   {"id": "case", "fixed": true, "part": {"features": [

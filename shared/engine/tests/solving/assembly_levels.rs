@@ -1,5 +1,6 @@
 //! Levels of detail of an assembly.
 
+use billet_browser::Browser;
 use billet_engine::{Engine, Job};
 use serde_json::{Value, json};
 
@@ -37,6 +38,15 @@ fn a_gearbox_loses_its_gears_and_trimmings_and_keeps_its_bores() {
     assert_eq!(pinned(&answer, "lid", "clearance"), ["screw", "screws"]);
     assert_eq!(part(&answer, "case")["features"], json!(["block", "room", "input", "output", "screw", "screws"]));
     assert_eq!((&part(&answer, "shaft")["features"], &answer["levels"][0]["part"]), (&json!(["rod"]), &Value::Null));
+}
+
+#[test]
+fn the_page_shows_what_is_left_and_lists_what_is_dropped() {
+    let page = switched("assembly-lod", &[("max_faces", "80"), ("format", "html")], &example("gearbox"));
+    let mut browser = Browser::open(page.unwrap());
+    browser.click_model([0.0, -20.0, 45.0]);
+    assert_eq!([browser.text("#picked"), browser.text("table + table td")], ["lid", "pinion"]);
+    browser.screenshot("gearbox");
 }
 
 #[test]

@@ -85,6 +85,14 @@ fn radii_pass_through_fits_to_and_from_tubes() {
     assert_near(&row(&answer["parts"], "sleeve")["volume"], &[30.0 * PI * (169.0 - 64.0)], 1e-5);
 }
 
+#[test]
+fn a_part_goes_to_the_other_routes_as_it_is() {
+    let bracket = ask("concept", &example("gear-shaft"))["parts"][0].take();
+    let (document, volume) = (&bracket["document"], 8.0 * (6400.0 + 2.0 * 3840.0 - PI * (4.0 * 3.3 * 3.3 + 72.0)));
+    assert_near(&ask("lod", document)["levels"][8]["volume"], &[volume], 1e-3);
+    assert_eq!([&ask("heal", document)["remaining"], &ask("machining", document)["unmachinable"]], [&json!([]); 2]);
+}
+
 fn with_shoulder(radius: f64, inset: f64) -> Value {
     let mut document = example("gear-shaft");
     push(
