@@ -77,9 +77,11 @@ impl Face {
     }
 
     /// How much may be missing along its edges, where the kernel has taken faces that nearly touch as touching.
+    /// A wider gap is a badly fitted curve, and is not excused.
     pub(super) fn bridged_area(&self) -> f64 {
         const WIDEST: f64 = 5e-3;
-        self.shape().tolerance().min(WIDEST) * self.bounds.diagonal()
+        let tolerance = self.shape().tolerance();
+        if tolerance > WIDEST { 0.0 } else { tolerance * self.bounds.diagonal() }
     }
 
     pub(super) fn is_valid(&self) -> bool {
