@@ -2,7 +2,7 @@
 
 use billet_document::{Problem, Result, Units};
 use billet_kernel::mesh::{FaceMesh, Method, triangulate};
-use billet_kernel::{Bounds, Shape};
+use billet_kernel::{Bounds, Shape, Surface};
 use nalgebra::{Point3, Vector3};
 
 use crate::Welded;
@@ -12,6 +12,8 @@ const USUAL: f64 = 2e-4;
 const FINEST: f64 = 1e-5;
 /// The most that one piece of an edge turns: 15°.
 const TURN: f64 = 0.2618;
+/// On spheres and tori the mesher strays up to this many times as far as it is asked to.
+const BULGE: f64 = 2.5;
 
 /// Each try's share of the tolerance and of the turn, and its method. Odd shares move every point.
 const TRIES: [(f64, f64, Method); 5] = [
@@ -39,9 +41,11 @@ impl Mesh {
         let bounds = shape.loose_bounds()?;
         let tolerance = Self::tolerance_for(&bounds, tolerance, Units::Mm)?;
         let exact = (!shape.solids().is_empty()).then(|| shape.moments(bounds.center())).transpose()?;
+        let bulges = |face: &Shape| matches!(face.surface(), Ok(Surface::Sphere { .. } | Surface::Torus { .. }));
+        let asked = if shape.faces().iter().any(bulges) { tolerance / BULGE } else { tolerance };
         let (mut cracked, mut cause) = (None, String::new());
         for (finer, smoother, method) in TRIES {
-            let mesh = match triangulate(shape, tolerance * finer, TURN * smoother, method) {
+            let mesh = match triangulate(shape, asked * finer, TURN * smoother, method) {
                 Ok(faces) => Self { faces },
                 Err(error) => {
                     cause = error.to_string();
@@ -134,7 +138,7 @@ impl Mesh {
     }
 
     /// All faces as one.
-    pub(crate) fn joined(&self) -> FaceMesh {
+    pub fn joined(&self) -> FaceMesh {
         let mut all = FaceMesh::default();
         for face in &self.faces {
             let offset = all.points.len() as u32;

@@ -1,0 +1,207 @@
+use std::f64::consts::{FRAC_PI_2, PI};
+use std::io::Write;
+
+use billet_document::Code;
+use billet_document::part::Op;
+use billet_export::{Imported, Instance, Product, read_step, write_step, write_step_assembly};
+use billet_kernel::Shape;
+use nalgebra::{Isometry3, Point3, Vector3};
+
+use crate::shapes::{HOSTILE, PLATE_VOLUME, assert_close, ball, block, combined, plate, ring};
+
+const MILLIMETRE: &str = "(LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT(.MILLI.,.METRE.))";
+
+fn written(shape: &Shape) -> String {
+    String::from_utf8(write_step(&Product { name: "part", shape, face_names: &[] }).unwrap()).unwrap()
+}
+
+fn read(text: impl AsRef<[u8]>) -> Imported {
+    read_step(text.as_ref()).unwrap()
+}
+
+fn codes(file: &Imported) -> Vec<&str> {
+    file.warnings.iter().map(|warning| warning.code.as_str()).collect()
+}
+
+#[track_caller]
+fn assert_refused(text: impl AsRef<[u8]>, code: Code, words: &str) {
+    let problem = read_step(text.as_ref()).unwrap_err();
+    assert!(problem.code == code && problem.detail.contains(words), "{problem:?}");
+}
+
+/// The `#number` and the whole line of the first entity of a kind.
+fn entity<'a>(text: &'a str, kind: &str) -> (&'a str, &'a str) {
+    let line = text.split_inclusive(";\n").find(|line| line.contains(&format!("= {kind}("))).unwrap();
+    (line.split_once(' ').unwrap().0, line)
+}
+
+#[test]
+fn solids_come_back_with_their_volumes() {
+    let hollow = combined(Op::Cut, &block([0.0; 3], [10.0; 3]), &[ball([5.0; 3], 3.0)]);
+    let pair = Shape::compound([&block([0.0; 3], [1.0, 2.0, 3.0]), &ball([9.0; 3], 3.0)]);
+    let cases = [
+        (plate(), PLATE_VOLUME),
+        (hollow, 1000.0 - 36.0 * PI),
+        (pair, 6.0 + 36.0 * PI),
+        (ring(10.0, 2.0), 80.0 * PI * PI),
+    ];
+    for (shape, volume) in cases {
+        let file = read(written(&shape));
+        assert_close(file.shape.volume().unwrap(), volume, 1e-9);
+        assert_eq!((file.shape.solids().len(), codes(&file)), (shape.solids().len(), vec![]));
+    }
+}
+
+#[test]
+fn each_name_stays_on_its_face_whatever_it_holds() {
+    let shape = plate();
+    let name = |face: &Shape| {
+        format!("{HOSTILE};\n{:.0} {}", face.tight_bounds().unwrap().center().map(|c| c + 0.25), "long ".repeat(60))
+    };
+    let face_names: Vec<String> = shape.faces().iter().map(name).collect();
+    let bytes = write_step(&Product { name: HOSTILE, shape: &shape, face_names: &face_names }).unwrap();
+    assert!(bytes.is_ascii());
+    let file = read(bytes);
+    assert_eq!(file.face_names, file.shape.faces().iter().map(|face| Some(name(face))).collect::<Vec<_>>());
+}
+
+#[test]
+fn equal_shapes_give_equal_bytes() {
+    let first = written(&plate());
+    written(&ball([0.0; 3], 1.0));
+    assert_eq!(first, written(&plate()));
+}
+
+#[test]
+fn an_assembly_holds_geometry_once_and_places_each_instance() {
+    let (shape, face_names) = (block([0.0; 3], [10.0, 20.0, 30.0]), ["first".to_owned()]);
+    let turned = Isometry3::new(Vector3::x() * 100.0, Vector3::z() * FRAC_PI_2);
+    let instances = [Isometry3::identity(), turned].map(|pose| Instance { name: HOSTILE, product: 0, pose });
+    let products = [Product { name: "block", shape: &shape, face_names: &face_names }];
+    let text = String::from_utf8(write_step_assembly("pair", &products, &instances).unwrap()).unwrap();
+    assert_eq!(text.matches("MANIFOLD_SOLID_BREP").count(), 1);
+    let file = read(text);
+    let second = file.shape.solids()[1].tight_bounds().unwrap();
+    assert!(
+        (second.min - Point3::new(80.0, 0.0, 0.0)).norm() + (second.max - Point3::new(100.0, 10.0, 30.0)).norm() < 1e-9
+    );
+    assert_eq!((file.shape.faces().len(), file.face_names.iter().flatten().count(), codes(&file)), (12, 2, vec![]));
+
+    let overlapping =
+        [Isometry3::identity(), Isometry3::translation(5.0, 0.0, 0.0)].map(|pose| Instance { pose, ..instances[0] });
+    assert_eq!(codes(&read(write_step_assembly("pair", &products, &overlapping).unwrap())), ["several_solids"]);
+}
+
+#[test]
+fn any_unit_becomes_millimetres() {
+    let text = written(&plate());
+    let converted = |name: &str, factor: &str| {
+        format!(
+            "(CONVERSION_BASED_UNIT('{name}',#9001) LENGTH_UNIT() NAMED_UNIT(#9003));\n\
+             #9001 = LENGTH_MEASURE_WITH_UNIT(LENGTH_MEASURE({factor}),#9002);\n#9002 = {MILLIMETRE};\n\
+             #9003 = DIMENSIONAL_EXPONENTS(1.,0.,0.,0.,0.,0.,0.)"
+        )
+    };
+    let prefixed = |prefix: &str| MILLIMETRE.replace(".MILLI.", prefix);
+    let units = [
+        (prefixed("$"), 1e3),
+        (prefixed(".CENTI."), 10.0),
+        (prefixed(".MICRO."), 1e-3),
+        (converted("INCH", "25.4"), 25.4),
+        (converted("FOOT", "304.8"), 304.8),
+    ];
+    for (unit, millimetres) in units {
+        assert_close(
+            read(text.replace(MILLIMETRE, &unit)).shape.volume().unwrap(),
+            PLATE_VOLUME * f64::powi(millimetres, 3),
+            1e-8,
+        );
+    }
+    let context = text.split_inclusive(";\n").find(|line| line.contains("GLOBAL_UNIT_ASSIGNED_CONTEXT")).unwrap();
+    let bare = format!("{} = GEOMETRIC_REPRESENTATION_CONTEXT('','3D',3);\n", context.split_once(' ').unwrap().0);
+    for without in [bare, context.replace("#5,#6,#7", "#6,#7")] {
+        let file = read(text.replace(context, &without));
+        assert_close(file.shape.volume().unwrap(), PLATE_VOLUME, 1e-9);
+        assert!(codes(&file).contains(&"no_unit"), "{without}");
+    }
+    assert_refused(
+        text.replace(MILLIMETRE, &converted("INCH", "25.4").replace("#9001)", "#9999)")),
+        Code::Unreadable,
+        "#5",
+    );
+    assert_refused(text.replace(MILLIMETRE, &prefixed(".MEGA.")), Code::OverLimit, "the limit is");
+}
+
+#[test]
+fn files_as_people_save_them_are_read() {
+    let text = written(&plate());
+    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    packer.write_all(text.as_bytes()).unwrap();
+    let packed = packer.finish().unwrap();
+    let forms: [Vec<u8>; 6] = [
+        packed.clone(),
+        text.replace('\n', "\r\n").into(),
+        format!("\u{FEFF}{text}").into(),
+        format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        format!("\n/* saved by hand */\n{text}\n\0\0").into(),
+        text.replace("'part'", "'Geh~use'").bytes().map(|byte| if byte == b'~' { 0xE4 } else { byte }).collect(),
+    ];
+    for form in forms {
+        assert_close(read(form).shape.volume().unwrap(), PLATE_VOLUME, 1e-9);
+    }
+    assert_refused(&packed[..packed.len() / 2], Code::Unreadable, "cut short");
+}
+
+#[test]
+fn a_file_that_is_cut_short_or_is_no_step_is_refused() {
+    let text = written(&plate());
+    for length in [20, text.len() / 2, text.len() - 12] {
+        assert_refused(&text[..length], Code::Unreadable, "cut short");
+    }
+    assert_refused("", Code::Unreadable, "not a STEP file");
+    assert_refused("solid cube", Code::Unreadable, "not a STEP file");
+    assert_refused("ISO-10303-21;\n)( nonsense;\nEND-ISO-10303-21;", Code::Unreadable, "STEP file");
+}
+
+#[test]
+fn loose_faces_are_ignored_and_make_no_solid() {
+    let text = written(&plate());
+    let (solid, face) = (entity(&text, "MANIFOLD_SOLID_BREP").0, entity(&text, "ADVANCED_FACE").0);
+    let sheet =
+        format!("#9001 = OPEN_SHELL('',({face}));\n#9002 = SHELL_BASED_SURFACE_MODEL('',(#9001));\nENDSEC;\nEND");
+    let with_items =
+        |items: &str| text.replace(&format!("  {solid})"), &format!("{items})")).replace("ENDSEC;\nEND", &sheet);
+    let file = read(with_items(&format!("{solid},#9002")));
+    assert_close(file.shape.volume().unwrap(), PLATE_VOLUME, 1e-9);
+    assert_eq!(file.warnings[0].detail, "ignored 1 loose face beside the solids");
+    assert_refused(with_items("#9002"), Code::InvalidDocument, "no solid, only 1 loose face");
+}
+
+#[test]
+fn an_unsound_solid_is_refused_even_beside_a_sound_one() {
+    let text = written(&Shape::compound([&plate(), &block([100.0; 3], [5.0; 3])]));
+    let (face, shell) = (entity(&text, "ADVANCED_FACE").0, entity(&text, "CLOSED_SHELL").1);
+    assert_refused(text.replace(shell, &shell.replace(&format!("{face},"), "")), Code::InvalidDocument, "unsound");
+    assert_refused(text.replace(entity(&text, "CIRCLE").1, ""), Code::Unreadable, "damaged at #");
+    assert_refused(text.replace(entity(&text, "MANIFOLD_SOLID_BREP").1, ""), Code::Unreadable, "damaged at #");
+    assert_refused(text.replacen("(80.,50.,12.)", "(95.,50.,19.)", 1), Code::InvalidDocument, "unsound");
+}
+
+/// The plate with one corner rounded to 6 and a round dimple of radius 5, every face and edge a spline.
+#[test]
+fn splines_that_are_planes_or_cylinders_are_recognised() {
+    let file = read(include_bytes!("../data/splines.step.gz"));
+    let removed = 36.0 * (1.0 - PI / 4.0) * 12.0 + 250.0 * PI / 3.0;
+    assert_close(file.shape.volume().unwrap(), PLATE_VOLUME - removed, 1e-7);
+    let count = |name: &str| file.shape.faces().iter().filter(|face| face.surface().unwrap().name() == name).count();
+    assert_eq!([count("plane"), count("cylinder"), count("spline")], [6, 2, 1]);
+    assert_eq!(
+        file.shape
+            .edges()
+            .iter()
+            .filter(|edge| !edge.is_degenerate() && edge.curve().unwrap().name() == "circle")
+            .count(),
+        4
+    );
+    assert_eq!((file.face_names.iter().flatten().count(), codes(&file)), (9, vec!["recognised_surfaces"]));
+}
