@@ -19,17 +19,18 @@
 #include <ShapeBuild_ReShape.hxx>
 #include <ShapeFix_Shape.hxx>
 #include <StepBasic_ConversionBasedUnitAndLengthUnit.hxx>
+#include <StepBasic_SiUnitAndLengthUnit.hxx>
 #include <StepData_Protocol.hxx>
 #include <StepData_StepModel.hxx>
 #include <StepData_StepWriter.hxx>
 #include <StepData_WriterLib.hxx>
 #include <StepRepr_ItemDefinedTransformation.hxx>
+#include <StepRepr_RepresentationContext.hxx>
 #include <StepShape_AdvancedBrepShapeRepresentation.hxx>
 #include <StepShape_BrepWithVoids.hxx>
 #include <StepShape_ContextDependentShapeRepresentation.hxx>
 #include <StepShape_Face.hxx>
 #include <StepShape_ShellBasedSurfaceModel.hxx>
-#include <TColStd_SequenceOfAsciiString.hxx>
 #include <TCollection_HAsciiString.hxx>
 #include <TopExp_Explorer.hxx>
 #include <TopTools_MapOfShape.hxx>
@@ -101,6 +102,15 @@ static void find_faults(const Model &model, const Interface_Graph &graph, Conten
   note_faults(model->GlobalCheck(), 0, false, contents);
 }
 
+static bool names_a_length_unit(const Model &model, const Interface_Graph &graph) {
+  for (int i = 1; i <= model->NbEntities(); ++i)
+    if (is<StepBasic_SiUnitAndLengthUnit, StepBasic_ConversionBasedUnitAndLengthUnit>(model->Value(i)))
+      for (Interface_EntityIterator user = graph.Sharings(model->Value(i)); user.More(); user.Next())
+        if (is<StepRepr_RepresentationContext>(user.Value()))
+          return true;
+  return false;
+}
+
 Contents read_step(rust::Str text, std::size_t most_faces) {
   const auto turn = take_turn();
   STEPControl_Reader reader;
@@ -118,10 +128,8 @@ Contents read_step(rust::Str text, std::size_t most_faces) {
     if (stops_reading(fault))
       return contents;
 
-  TColStd_SequenceOfAsciiString lengths, angles, solid_angles;
+  contents.has_unit = names_a_length_unit(model, reader.WS()->Graph());
   reader.TransferRoots();
-  reader.FileUnits(lengths, angles, solid_angles);
-  contents.has_unit = !lengths.IsEmpty();
   const RawShape whole = reader.OneShape();
   contents.too_many_faces = count(whole, TopAbs_FACE, most_faces) > most_faces;
   if (contents.too_many_faces)
