@@ -5,8 +5,12 @@ use billet_export::Mesh;
 use billet_model::{Builder, Model};
 use rayon::prelude::*;
 
+use crate::cells::Patchwork;
 use crate::rank::Order;
 use crate::{Detail, Figures, Merged, Ranking};
+
+/// Where all levels together have more faces, merging and meshing each takes too long, and they share their meshes.
+const MOST_MERGED_FACES: usize = 2000;
 
 /// From the coarsest level to the part itself. Each is its features applied in the order of the history.
 pub struct Levels {
@@ -16,6 +20,7 @@ pub struct Levels {
     pub(crate) large_enough: Option<usize>,
     /// The first level that has each feature.
     arrivals: Vec<usize>,
+    is_capped: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -42,7 +47,7 @@ impl Levels {
         features.iter().skip(first).zip(1..).for_each(|(&feature, level)| arrivals[feature] = level);
         let last = (features.len() - first).min(cap.unwrap_or(usize::MAX));
         let large_enough = ranking.min_size.map(|_| large - first);
-        let mut levels = Self { merged, list: Vec::new(), large_enough, arrivals };
+        let mut levels = Self { merged, list: Vec::new(), large_enough, arrivals, is_capped: cap.is_some() };
         levels.list = levels.measure(last)?;
         Ok(levels)
     }
@@ -136,9 +141,15 @@ impl Levels {
 
     /// Those of all levels, in order.
     pub fn meshes(&self, tolerance: f64) -> impl Iterator<Item = Result<Mesh>> {
-        (0..self.list.len()).map(move |level| {
+        let (levels, faces) = (0..self.list.len(), self.list.iter().map(|level| level.figures.faces).sum::<usize>());
+        // The pieces of a face would betray the features beyond a cap.
+        let cells = self.merged.source.cells().filter(|_| faces > MOST_MERGED_FACES && !self.is_capped);
+        let choices = levels.clone().map(|level| self.kept(level));
+        let patchwork = cells.and_then(|cells| Patchwork::new(cells, choices, tolerance).ok());
+        levels.map(move |level| {
             tracing::info!(target: "billet::progress", done = level, total = self.list.len());
-            self.mesh(level, tolerance)
+            let patched = patchwork.as_ref().and_then(|patchwork| patchwork.mesh(&self.kept(level)));
+            patched.map_or_else(|| self.mesh(level, tolerance), Ok)
         })
     }
 }

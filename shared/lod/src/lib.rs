@@ -3,6 +3,7 @@
 //! A [`Merged`] model holds the volumes of all features, cut by each other once. [`Levels`] ranks its features, and
 //! selects each level from it without another Boolean. Lengths are millimetres.
 
+mod abstraction;
 mod cells;
 mod document;
 mod history;
@@ -13,9 +14,12 @@ mod need;
 mod page;
 mod rank;
 mod size;
+mod sketches;
 mod stream;
 
+pub use self::abstraction::{Abstraction, Beam, Joint, Member, Members, Section, Sheet};
 pub use self::levels::{Level, Levels};
 pub use self::merged::{Detail, Figures, Merged};
 pub use self::need::Need;
 pub use self::rank::Ranking;
+pub use self::sketches::simplify_sketches;

@@ -69,6 +69,8 @@ impl Figures {
 
 /// Gives choices of features. `kept` has one entry for each feature.
 pub(crate) trait Source: Send + Sync {
+    fn cells(&self) -> Option<&Cells>;
+
     fn figures(&self, kept: &[bool]) -> Result<Figures>;
 
     fn volume(&self, kept: &[bool]) -> Result<f64>;

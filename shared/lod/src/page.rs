@@ -5,8 +5,9 @@ use billet_document::Result;
 use billet_export::{Color, Exhibit, Markup, Mesh, Page, Row, Scene, Table, write_gallery};
 use serde_json::{Value, json};
 
-use crate::Levels;
 use crate::need::brief;
+use crate::stream::Change;
+use crate::{Level, Levels};
 
 /// A sheet shows at most this many levels, evenly spread.
 const PICTURES: usize = 8;
@@ -22,15 +23,14 @@ impl Levels {
     /// One self-contained HTML page, which opens on the level `start`.
     pub fn page(&self, title: &str, start: usize, tolerance: f64) -> Result<String> {
         let (film, units) = (self.film(tolerance)?, self.merged.units);
-        let row = |(level, change): (usize, &crate::stream::Change)| {
-            let own = &self.list[level];
+        let row = |(level, own): (usize, &Level)| {
             let (volume, error) = (brief(units.volume(own.figures.volume)), brief(100.0 * own.error));
-            let figures = [own.figures.faces as f64, change.triangles as f64, volume, error].map(|x| x.to_string());
+            let figures = [own.figures.faces as f64, volume, error].map(|x| x.to_string());
             Row::new([level.to_string(), self.arriving(level).join(", ")].into_iter().chain(figures))
         };
-        let columns = ["Level", "Brings", "Faces", "Triangles", &format!("Volume, {}³", units.name()), "Error, %"];
-        let tables = vec![Table::new("Levels", &columns, film.changes.iter().enumerate().map(row))];
-        let change = |(level, change): (usize, &crate::stream::Change)| json!({"come": change.come, "go": change.go, "caption": self.caption(level)});
+        let columns = ["Level", "Brings", "Faces", &format!("Volume, {}³", units.name()), "Error, %"];
+        let tables = vec![Table::new("Levels", &columns, self.list.iter().enumerate().map(row))];
+        let change = |(level, change): (usize, &Change)| json!({"come": change.come, "go": change.go, "caption": self.caption(level)});
         let data: Value = film.changes.iter().enumerate().map(change).collect();
         let mut scene = Scene::default();
         for face in film.faces {

@@ -18,7 +18,6 @@ pub(crate) struct Film {
 pub(crate) struct Change {
     pub come: Vec<usize>,
     pub go: Vec<usize>,
-    pub triangles: usize,
 }
 
 impl Levels {
@@ -39,8 +38,7 @@ impl Levels {
                 let other: HashSet<&usize> = other.iter().collect();
                 from.iter().filter(|face| !other.contains(face)).copied().collect()
             };
-            let triangles = now.iter().map(|&face| film.faces[face].triangles.len()).sum();
-            film.changes.push(Change { come: lacking(&now, &shown), go: lacking(&shown, &now), triangles });
+            film.changes.push(Change { come: lacking(&now, &shown), go: lacking(&shown, &now) });
             shown = now;
         }
         Ok(film)

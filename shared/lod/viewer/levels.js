@@ -18,7 +18,9 @@ function showLevel() {
   }
   if (level > 0) changes[level].come.forEach((face) => viewer.setColor(face, FRESH));
   levelRows.forEach((row, index) => row.classList.toggle("chosen", index === level));
-  levelRows[level].scrollIntoView({ block: "nearest" });
+  // In a narrow window the whole page would scroll, and take the model out of sight.
+  const side = element("chooser").parentElement;
+  if (side && side.scrollHeight > side.clientHeight) levelRows[level].scrollIntoView({ block: "nearest" });
   element("level-label").textContent = `Level ${level} of ${changes.length - 1}: ${changes[level].caption}`;
 }
 

@@ -1,12 +1,14 @@
 //! Levels of detail.
 
+mod abstraction;
 mod listing;
 mod switches;
 
 use billet_document::lod::Criterion;
-use billet_document::{Code, Part, Problem, Result};
+use billet_document::{Code, Part, Problem, Result, Warning};
 use billet_export::Mesh;
-use billet_lod::{Levels, Merged, Need, Ranking};
+use billet_lod::{Levels, Merged, Need, Ranking, simplify_sketches};
+use serde_json::Value;
 
 use self::listing::Listing;
 use super::export;
@@ -27,6 +29,7 @@ pub(super) const ROUTES: &[Route] = &[Route {
         "billet lod part.json -o levels.html",
         "billet lod part.json --max-faces 40 --keep bore -o coarse.step",
         "billet lod part.json --min-size 3 --format document",
+        "billet lod part.json --level 3 --abstraction all -o shell.step",
         "billet lod part.step --max-triangles 2000 -o light.glb",
     ],
     example: r#"{"lod": {"keep": ["bore"]}, "features": [
@@ -35,26 +38,24 @@ pub(super) const ROUTES: &[Route] = &[Route {
   {"id": "bore", "type": "hole", "at": [30, 20, 18], "diameter": 10, "depth": "through"},
   {"id": "pin", "type": "hole", "at": [8, 8, 8], "diameter": 2, "depth": "through"}]}"#,
     body_schema: |generator| generator.subschema_for::<Part>(),
-    answer_schema: Some(|generator| generator.subschema_for::<Listing<'_>>()),
+    answer_schema: Some(|generator| {
+        let answers = [generator.subschema_for::<Listing<'_>>(), generator.subschema_for::<abstraction::Listing>()];
+        schemars::json_schema!({"anyOf": answers})
+    }),
     run,
 }];
 
 fn run(request: &Request<'_>) -> Result<Answer> {
-    let document = (request.job.media == Media::Json).then(|| request.json()).transpose()?;
-    if document.as_ref().is_some_and(|document| document.get("components").is_some()) {
-        return Err(Problem::invalid("lod takes one part; for an assembly use assembly-lod").at("/components"));
-    }
+    let (format, members) = (request.format(), switches::members(request)?);
+    let (document, warnings) = document(request)?;
     let part = document.as_ref().map(Part::read).transpose()?;
-    let (format, title) = (request.format(), export::title(part.as_ref()));
-    if *format == DOCUMENT && part.is_none() {
-        return Err(Problem::invalid("a STEP file has no features to write as a document; ask for the level as step"));
-    }
-    let ranking = switches::ranking(request, part.as_ref())?;
+    let (title, ranking) = (export::title(part.as_ref()), switches::ranking(request, part.as_ref())?);
     check_cap(request, &ranking)?;
-    let merged = match &part {
+    let mut merged = match &part {
         Some(part) => Merged::of_part(part, &request.builder, request.store)?,
         None => Merged::of_step(&request.job.body, request.store)?,
     };
+    merged.warnings.extend(warnings);
     let levels = Levels::new(merged, &ranking, request.job.level_cap).map_err(|x| switches::blame(request, x))?;
 
     let units = levels.merged.units;
@@ -63,6 +64,10 @@ fn run(request: &Request<'_>) -> Result<Answer> {
     let tolerance = if bounds.is_empty() { 1.0 } else { Mesh::tolerance_for(&bounds, asked, units)? };
     let chosen = choose(request, &levels, tolerance)?;
     let level = chosen.unwrap_or(levels.last());
+    let level_title = format!("{title}, level {level}");
+    if let Some(members) = members {
+        return abstraction::answer(format, &levels, level, members, &level_title, tolerance);
+    }
     Ok(match *format {
         Format::JSON => Answer::json(&Listing::of(&levels, ranking.criterion()?, chosen)?),
         Format::HTML => format.answer(levels.page(&title, level, tolerance)?),
@@ -70,8 +75,27 @@ fn run(request: &Request<'_>) -> Result<Answer> {
         Format::SVG if chosen.is_none() => format.answer(levels.gallery(&title, tolerance)?),
         NDJSON => format.answer(levels.up_to(level).stream(tolerance)?),
         DOCUMENT => Answer::json(&levels.document(level, &document.unwrap_or_default(), &request.builder)?),
-        _ => export::file(format, &levels.model(level)?, part.as_ref(), &format!("{title}, level {level}"), tolerance)?,
+        _ => export::file(format, &levels.model(level)?, part.as_ref(), &level_title, tolerance)?,
     })
+}
+
+/// With its sketches simplified, if that is asked for. None for a STEP file.
+fn document(request: &Request<'_>) -> Result<(Option<Value>, Vec<Warning>)> {
+    let tolerance = request.switch::<f64>("sketch_tolerance");
+    if request.job.media == Media::Step {
+        return match (tolerance, *request.format()) {
+            (Some(_), _) => Err(Problem::invalid("a STEP file has no sketches to simplify; use min_size")),
+            (_, DOCUMENT) => Err(Problem::invalid("a STEP file has no features to write; ask for the level as step")),
+            _ => Ok((None, Vec::new())),
+        };
+    }
+    let document = request.json()?;
+    if document.get("components").is_some() {
+        return Err(Problem::invalid("lod takes one part; for an assembly use assembly-lod").at("/components"));
+    }
+    let Some(tolerance) = tolerance else { return Ok((Some(document), Vec::new())) };
+    let tolerance = tolerance * Part::read(&document)?.units.millimetres();
+    simplify_sketches(&document, tolerance, &request.builder).map(|(document, warnings)| (Some(document), warnings))
 }
 
 /// Whoever may pull features forward could see each of them in turn.

@@ -3,6 +3,7 @@
 //! Cells are never built as solids. Each piece of a face knows the cell behind it and the cell ahead, and that is
 //! enough for their volumes, and for the boundary between any cells and the rest.
 
+mod patchwork;
 mod pieces;
 mod select;
 mod sides;
@@ -16,6 +17,7 @@ use billet_model::{Body, Origin};
 use nalgebra::Point3;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::patchwork::Patchwork;
 pub(crate) use self::pieces::{Pieces, Skin, flipped};
 pub(crate) use self::select::groups;
 pub(crate) use self::sides::Sides;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use billet_document::Result;
 use billet_document::part::Op;
-use billet_kernel::{Error, Moments, Shape};
+use billet_kernel::{Bounds, Error, Moments, Shape};
 use billet_model::Body;
 use petgraph::unionfind::UnionFind;
 
@@ -51,31 +51,28 @@ impl Cells {
         })
     }
 
-    fn material(&self, kept: &[bool]) -> Vec<bool> {
+    pub(super) fn material(&self, kept: &[bool]) -> Vec<bool> {
         self.cells.iter().map(|cell| self.is_material(cell, |feature| kept[feature])).collect()
     }
 
     /// The walls between chosen cells and the rest, each with whether it looks out of the chosen ones.
-    fn boundary<'a>(&'a self, chosen: &'a [bool]) -> impl Iterator<Item = (usize, &'a Wall, bool)> {
+    pub(super) fn boundary<'a>(&'a self, chosen: &'a [bool]) -> impl Iterator<Item = (usize, &'a Wall, bool)> {
         let parts = |(_, wall): &(usize, &Wall)| chosen[wall.cells[0]] != chosen[wall.cells[1]];
         self.walls.iter().enumerate().filter(parts).map(|(place, wall)| (place, wall, chosen[wall.cells[0]]))
     }
 
-    fn count_faces(&self, bounds_it: &[bool]) -> usize {
-        let (mut joined, mut count) = (UnionFind::new(self.walls.len()), bounds_it.iter().filter(|&&it| it).count());
-        for users in &self.edges {
+    /// The pairs of walls around chosen cells that are pieces of one face.
+    pub(super) fn continuations<'a>(&'a self, chosen: &[bool]) -> impl Iterator<Item = [usize; 2]> + 'a {
+        let bounds_it: Vec<bool> =
+            self.walls.iter().map(|wall| chosen[wall.cells[0]] != chosen[wall.cells[1]]).collect();
+        self.edges.iter().filter_map(move |users| {
             let mut users = users.iter().filter(|&&wall| bounds_it[wall]);
-            if let (Some(&a), Some(&b), None) = (users.next(), users.next(), users.next())
-                && self.walls[a].surface == self.walls[b].surface
-                && joined.union(a, b)
-            {
-                count -= 1;
-            }
-        }
-        count
+            let (&a, &b) = (users.next()?, users.next()?);
+            (users.next().is_none() && self.walls[a].surface == self.walls[b].surface).then_some([a, b])
+        })
     }
 
-    fn faces(&self) -> Result<&[Shape]> {
+    pub(super) fn faces(&self) -> Result<&[Shape]> {
         let unpack = || {
             let chunks = self.packed.iter().map(|bytes| Ok(Shape::from_bytes(bytes)?.children()));
             Ok(chunks.collect::<billet_kernel::Result<Vec<_>>>()?.concat())
@@ -108,14 +105,19 @@ pub(crate) fn groups<'a>(
 }
 
 impl Source for Cells {
+    fn cells(&self) -> Option<&Cells> {
+        Some(self)
+    }
+
     fn figures(&self, kept: &[bool]) -> Result<Figures> {
-        let (material, mut bounds_it) = (self.material(kept), vec![false; self.walls.len()]);
-        let (mut moments, mut bounds) = (Moments::default(), billet_kernel::Bounds::EMPTY);
-        for (place, wall, outward) in self.boundary(&material) {
+        let (material, mut joined) = (self.material(kept), UnionFind::new(self.walls.len()));
+        let (mut moments, mut bounds, mut walls) = (Moments::default(), Bounds::EMPTY, 0);
+        for (_, wall, outward) in self.boundary(&material) {
             moments = moments + if outward { wall.moments } else { wall.moments.inside_out() };
-            (bounds, bounds_it[place]) = (bounds.union(&wall.bounds), true);
+            (bounds, walls) = (bounds.union(&wall.bounds), walls + 1);
         }
-        Ok(Figures::new(&moments, self.datum, self.count_faces(&bounds_it), bounds))
+        let joins = self.continuations(&material).filter(|&[a, b]| joined.union(a, b)).count();
+        Ok(Figures::new(&moments, self.datum, walls - joins, bounds))
     }
 
     fn volume(&self, kept: &[bool]) -> Result<f64> {

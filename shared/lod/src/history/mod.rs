@@ -44,14 +44,16 @@ impl Merged {
 }
 
 fn merge(part: &Part, history: &History, builder: &Builder<'_>) -> Result<Stored> {
-    let model = builder.build(part)?;
-    let first = volumes(history, builder, 0.0)?;
-    let attempt = |volumes: &[Vec<Volume>], fuzz| {
-        let cells = cells(volumes, datum(history), fuzz).and_then(|cells| cells.ending_in(model.body(), volumes.len()));
+    // A part that cannot be built is refused as `evaluate` refuses it.
+    let first = volumes(history, builder, 0.0).or_else(|problem| builder.build(part).and(Err(problem)))?;
+    let (model, unchecked) = rayon::join(|| builder.build(part), || cells(&first, datum(history), 0.0));
+    let model = model?;
+    let checked = |cells: Result<Cells>| {
+        let cells = cells.and_then(|cells| cells.ending_in(model.body(), first.len()));
         cells.inspect_err(|error| tracing::debug!(%error, "the cells came out wrong")).ok()
     };
-    let again = |(seam, fuzz)| attempt(&volumes(history, builder, seam).ok()?, fuzz);
-    let cells = attempt(&first, 0.0).or_else(|| RETRIES.into_iter().find_map(again));
+    let again = |(seam, fuzz)| checked(cells(&volumes(history, builder, seam).ok()?, datum(history), fuzz));
+    let cells = checked(unchecked).or_else(|| RETRIES.into_iter().find_map(again));
     Ok(Stored { details: details(history, &first), warnings: model.warnings.clone(), cells })
 }
 
@@ -74,6 +76,10 @@ struct Backed {
 }
 
 impl Source for Backed {
+    fn cells(&self) -> Option<&Cells> {
+        Some(&self.cells)
+    }
+
     fn figures(&self, kept: &[bool]) -> Result<Figures> {
         self.cells.figures(kept)
     }

@@ -10,6 +10,7 @@ use billet_model::{Action, Body, Builder, History, Model};
 use nalgebra::Vector4;
 
 use super::volumes::{Volume, datum, volumes};
+use crate::cells::Cells;
 use crate::merged::{Figures, Source};
 
 /// Bodies that are remembered before all are forgotten.
@@ -97,6 +98,10 @@ impl Rebuilt {
 }
 
 impl Source for Rebuilt {
+    fn cells(&self) -> Option<&Cells> {
+        None
+    }
+
     fn figures(&self, kept: &[bool]) -> Result<Figures> {
         let body = self.unmerged(kept)?;
         let faces = if body.is_empty() { 0 } else { Model::new(body.clone(), Units::Mm, Vec::new()).measures()?.faces };

@@ -28,6 +28,17 @@ pub(super) struct Layers {
     pub layers: Vec<Vec<Volume>>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fit {
+    /// The envelope is tight around the solid without its bosses.
+    Tight,
+    /// It leaves air around the whole solid, and no face is cut at all. Features that cross are then misfits.
+    Uncut,
+}
+
+/// The air around a loose envelope, as a share of its size.
+const AIR: f64 = 1e-3;
+
 /// For each piece, whether there is material behind it and ahead of it.
 type Filling = Vec<[bool; 2]>;
 
@@ -41,14 +52,16 @@ impl Layers {
         solid: &Body,
         peeled: &Peeled,
         smoothed: Option<&Smoothed>,
-        slack: f64,
+        fit: Fit,
         misfits: &mut HashSet<usize>,
     ) -> Result<Self> {
         let core = Body::of_faces(peeled.core.iter().flat_map(Host::pieces).collect(), solid.datum())?;
-        let (wrap, form) = envelope(smoothed.map_or(&core, |smoothed| &smoothed.body), slack)?;
+        let wrapped = if fit == Fit::Uncut { solid } else { smoothed.map_or(&core, |smoothed| &smoothed.body) };
+        let (wrap, form) = envelope(wrapped, if fit == Fit::Tight { 0.0 } else { AIR })?;
         let caps = peeled.rounds.iter().map(|round| round.iter().flat_map(|lump| lump.caps.clone()).collect());
         let grown = smoothed.map(|smoothed| smoothed.new_faces.clone());
         let operands: Vec<Vec<Shape>> = [shapes(solid), shapes(&wrap)].into_iter().chain(caps).chain(grown).collect();
+        let operands = if fit == Fit::Uncut { vec![operands.concat()] } else { operands };
         let mut pieces = Pieces::cut(&operands, solid.datum(), 0.0)?;
         let lumps = peeled.rounds.iter().flatten().map(|lump| &lump.body);
         let bodies = [solid, &wrap].into_iter().chain(lumps).chain(smoothed.map(|smoothed| &smoothed.body));
@@ -137,7 +150,6 @@ impl Layers {
                 _ => _ = misfits.insert(lump.key),
             }
         }
-        layer.sort_by_key(|volume| volume.op != Op::Add);
         layer
     }
 

@@ -9,19 +9,18 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use billet_document::part::Op;
 use billet_document::{Key, Result, Store, Units, Warning};
-use billet_kernel::{Error, Shape};
+use billet_kernel::{Error, Moments, Shape};
 use billet_model::{Body, Model};
 use rayon::prelude::*;
 
-use self::layers::{Layers, Volume};
+use self::layers::{Fit, Layers, Volume};
 use self::peel::peel;
 use self::smooth::smooth;
 use crate::cells::{Cells, Stroke};
 use crate::merged::{Detail, Merged, Stored};
 
-/// Each try says whether blends are features of their own, and how much air the envelope leaves. With air it
-/// touches nothing, and the kernel has least to stumble over.
-const TRIES: [(bool, f64); 3] = [(true, 0.0), (false, 0.0), (false, 1e-3)];
+/// Each try says whether blends are features of their own. Later ones give the kernel less to stumble over.
+const TRIES: [(bool, Fit); 3] = [(true, Fit::Tight), (false, Fit::Tight), (false, Fit::Uncut)];
 /// How often features that do not fit are put back before recognition gives up.
 const PUT_BACKS: usize = 3;
 
@@ -76,22 +75,29 @@ fn merge(model: &Model) -> Result<Stored> {
 
 fn recognise(solid: &Body) -> Option<Recognised> {
     let (mut spared, mut put_backs) = (HashSet::new(), 0);
-    for (with_blends, slack) in TRIES {
+    let mut peeled = peel(solid, &spared).ok()?;
+    for (with_blends, fit) in TRIES {
+        if fit == Fit::Uncut {
+            // A hole in a boss would cross the face that closes the boss's foot.
+            let carriers = peeled.rounds.iter().skip(1).flatten().filter(|lump| lump.op == Op::Add);
+            spared.extend(carriers.map(|lump| lump.key));
+            (peeled, put_backs) = (peel(solid, &spared).ok()?, 0);
+        }
         loop {
-            let (peeled, known) = (peel(solid, &spared).ok()?, spared.len());
             let smoothed = with_blends.then(|| smooth(&peeled.core, solid.datum()).ok().flatten()).flatten();
             if with_blends && smoothed.is_none() {
                 break;
             }
-            let layers = Layers::of(solid, &peeled, smoothed.as_ref(), slack, &mut spared);
+            let known = spared.len();
+            let layers = Layers::of(solid, &peeled, smoothed.as_ref(), fit, &mut spared);
             match layers.and_then(|layers| Recognised::of(&layers, solid)) {
                 Ok(found) => return Some(found),
-                Err(error) => tracing::debug!(%error, with_blends, slack, "the recognised features came out wrong"),
+                Err(error) => tracing::debug!(%error, with_blends, ?fit, "the recognised features came out wrong"),
             }
-            put_backs += usize::from(spared.len() > known);
-            if spared.len() == known || put_backs > PUT_BACKS {
+            if spared.len() == known || put_backs == PUT_BACKS {
                 break;
             }
+            (peeled, put_backs) = (peel(solid, &spared).ok()?, put_backs + 1);
         }
     }
     None
@@ -102,7 +108,7 @@ impl Recognised {
     fn of(layers: &Layers, solid: &Body) -> Result<Self> {
         let (mut details, mut volumes) = (Vec::new(), Vec::new());
         for layer in &layers.layers {
-            let mut features: Vec<(billet_kernel::Moments, Vec<&Volume>)> = Vec::new();
+            let mut features: Vec<(Moments, Vec<&Volume>)> = Vec::new();
             for volume in layer {
                 let own = layers.moments(&volume.skin);
                 let near = |a: f64, b: f64| (a - b).abs() <= 1e-4 * a;
@@ -116,6 +122,9 @@ impl Recognised {
                     None => features.push((own, vec![volume])),
                 }
             }
+            let weight = |(moments, copies): &(Moments, Vec<&Volume>)| moments.volume() * copies.len() as f64;
+            features.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
+            features.sort_by_key(|(_, copies)| copies[0].op != Op::Add);
             for (_, copies) in features {
                 let stroke = Stroke { feature: details.len(), op: copies[0].op, group: 0 };
                 volumes.extend(copies.iter().map(|copy| (stroke, copy.sides.clone())));

@@ -99,7 +99,7 @@ pub(super) fn peel(solid: &Body, spared: &HashSet<usize>) -> Result<Peeled> {
         blocks.retain(|block, _| !gone.contains(block));
         loops.retain(|open| !gone.contains(&block_of[open.guests[0]]));
         // A hole may reach up into a boss, so it comes off first.
-        round.sort_by_key(|lump| (lump.op == Op::Add, lump.key));
+        round.sort_by_key(|lump| lump.op == Op::Add);
         rounds.push(round);
     }
 }

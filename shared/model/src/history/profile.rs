@@ -16,6 +16,13 @@ const SAME_POINT: f64 = 1e-6;
 
 type Curves = HashMap<String, FreeCurve>;
 
+impl Region {
+    /// The profiles of a sketch. An ellipse or a spline comes as short chords that share a role.
+    pub fn of_sketch(sketch: &Sketch, units: Units) -> Result<Vec<Arc<Self>>> {
+        Ok(figures(sketch, units, &mut Vec::new())?.into_iter().map(|figure| figure.region).collect())
+    }
+}
+
 /// A problem's pointer starts at the sketch.
 pub(super) fn figures(sketch: &Sketch, units: Units, warnings: &mut Vec<Warning>) -> Result<Vec<Figure>> {
     let all = |profiles: &[Profile]| -> Result<Vec<Figure>> {

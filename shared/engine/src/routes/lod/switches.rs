@@ -2,10 +2,10 @@
 
 use billet_document::lod::Criterion;
 use billet_document::{Part, Problem, Result};
-use billet_lod::{Need, Ranking};
+use billet_lod::{Members, Need, Ranking};
 
 use crate::routes::export::TOLERANCE;
-use crate::{Request, Switch, Values};
+use crate::{Format, Request, Switch, Values};
 
 const fn switch(name: &'static str, values: Values, help: &'static str) -> Switch {
     Switch { name, help, values }
@@ -20,6 +20,8 @@ pub(super) const ALL: &[Switch] = &[
     switch("criterion", Values::OneOf(&["volume", "subtractive", "order"]), "What ranks the features"),
     switch("order", Values::Text, "Feature ids with commas between them, the most important first"),
     switch("keep", Values::Text, "Feature ids with commas between them, which every level then has"),
+    switch("sketch_tolerance", Values::Positive, "First simplify each sketch within this, in the part's unit"),
+    switch("abstraction", Values::OneOf(&["all", "sheets", "beams"]), "Give the level as mid-surfaces and axes"),
     TOLERANCE,
 ];
 
@@ -45,6 +47,19 @@ pub(super) fn need(request: &Request<'_>) -> Need {
         max_faces: request.switch("max_faces"),
         max_triangles: request.switch("max_triangles"),
         max_error: request.switch("max_error"),
+    }
+}
+
+pub(super) fn members(request: &Request<'_>) -> Result<Option<Members>> {
+    let format = request.format();
+    match request.switch::<String>("abstraction").as_deref() {
+        None => Ok(None),
+        _ if ![Format::JSON, Format::STEP].contains(format) => {
+            Err(Problem::invalid(format!("an abstraction comes as json or step, not as {}", format.name)))
+        }
+        Some("sheets") => Ok(Some(Members::Sheets)),
+        Some("beams") => Ok(Some(Members::Beams)),
+        Some(_) => Ok(Some(Members::All)),
     }
 }
 

@@ -1,0 +1,167 @@
+//! Slender stretches of a solid as axes, and where those meet each other and the sheets.
+
+use billet_document::part::Plane;
+use billet_kernel::{Caster, Curve, Line, Place, Result, Shape, Surface};
+use billet_model::{Body, NamedEdge, Topology};
+use nalgebra::{Point3, Unit};
+
+use super::walls::inner_point;
+use super::{Beam, Joint, Member, Section, Sheet, is_inside};
+
+/// A beam is at least this many times as long as it is wide.
+const SLENDER: f64 = 4.0;
+/// A section more than this many times as wide as it is deep is that of a strip of sheet.
+const FLAT: f64 = 3.0;
+
+/// A straight line on the solid's skin, along which its section may stay the same.
+struct Stretch {
+    line: Line,
+    length: f64,
+    /// Places in the topology's faces.
+    faces: Vec<usize>,
+}
+
+pub(super) fn beams(topology: &Topology, solid: &Shape) -> Result<Vec<Beam>> {
+    let (mut stretches, mut beams) = (stretches(topology)?, Vec::<Beam>::new());
+    stretches.sort_by(|a, b| b.length.total_cmp(&a.length));
+    for Stretch { line, length, faces } in stretches {
+        if beams.iter().any(|beam| beam.holds(line.at(length / 2.0))) {
+            continue;
+        }
+        let cut = |share| Section::at(solid, &Plane::facing(line.at(length * share), line.direction), length / SLENDER);
+        // One cut may hit a cross hole or a joint, so two of three must agree.
+        let sections: Vec<Section> = [0.43, 0.21, 0.77].into_iter().filter_map(|share| cut(share).ok()?).collect();
+        let agree = |a: &Section, b: &Section| {
+            (a.area - b.area).abs() < 1e-6 * a.area
+                && (line.offset_to(a.centroid) - line.offset_to(b.centroid)).norm() < 1e-5
+        };
+        let usual = sections.iter().find(|a| sections.iter().filter(|b| agree(a, b)).count() > 1);
+        if let Some(section) = usual.filter(|section| section.width() <= FLAT * section.depth() * (1.0 + 1e-9)) {
+            let ends = [0.0, length].map(|along| line.at(along) + line.offset_to(section.centroid));
+            let mut features: Vec<String> =
+                faces.iter().flat_map(|&x| topology.faces[x].features()).map(Into::into).collect();
+            features.sort();
+            features.dedup();
+            beams.push(Beam { ends, section: section.clone(), features });
+        }
+    }
+    Ok(beams)
+}
+
+fn stretches(topology: &Topology) -> Result<Vec<Stretch>> {
+    let mut found = Vec::new();
+    for edge in &topology.edges {
+        if let Curve::Line(Line { direction, .. }) = edge.curve
+            && !borders_a_wide_face(topology, edge, &Line { origin: edge.midpoint, direction })
+        {
+            let line = Line { origin: edge.midpoint - direction.scale(edge.length / 2.0), direction };
+            found.push(Stretch { line, length: edge.length, faces: edge.faces.clone() });
+        }
+    }
+    for (place, face) in topology.faces.iter().enumerate() {
+        if let (Surface::Cylinder { axis, radius, convex: true }, Some(point)) =
+            (face.surface, inner_point(&face.pieces[0]))
+        {
+            let (all, direction) = (Shape::compound(&face.pieces), axis.direction);
+            let (least, most) = (-all.reach(&-*direction)?, all.reach(&direction)?);
+            let line = Line { origin: point + direction.scale(least - point.coords.dot(&direction)), direction };
+            if most - least >= SLENDER * 2.0 * radius * (1.0 - 1e-9) {
+                found.push(Stretch { line, length: most - least, faces: vec![place] });
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// It saves cutting the solid at most edges.
+fn borders_a_wide_face(topology: &Topology, edge: &NamedEdge, line: &Line) -> bool {
+    edge.faces.iter().map(|&face| &topology.faces[face]).any(|face| {
+        let Surface::Plane { normal, .. } = face.surface else { return false };
+        let across = normal.cross(&line.direction) * 1.01 * edge.length / SLENDER;
+        let holds = |point| face.pieces.iter().any(|piece| piece.place_on_face(point) == Ok(Place::Inside));
+        let spans = |start: Point3<f64>, way| [0.35, 0.7, 1.0].iter().all(|&share| holds(start + way * share));
+        [across, -across].into_iter().any(|way| [-0.27, 0.0, 0.27].iter().all(|x| spans(line.at(x * edge.length), way)))
+    })
+}
+
+impl Beam {
+    pub fn length(&self) -> f64 {
+        (self.ends[1] - self.ends[0]).norm()
+    }
+
+    /// From one end, away from the other.
+    fn beyond(&self, end: usize) -> Line {
+        Line { origin: self.ends[end], direction: Unit::new_normalize(self.ends[end] - self.ends[1 - end]) }
+    }
+
+    /// Whether a point lies in its section, carried along its length.
+    pub(super) fn holds(&self, point: Point3<f64>) -> bool {
+        let line = self.beyond(0);
+        let in_section = point + line.direction.scale(line.height_of(self.section.centroid) - line.height_of(point));
+        (-self.length()..=0.0).contains(&line.height_of(point))
+            && line.offset_to(point).norm() <= 2.0 * self.section.width()
+            && self.section.face.distance_to(in_section).is_ok_and(|distance| distance < 1e-4)
+    }
+
+    fn goes_on(&self, end: usize, body: &Body) -> Result<bool> {
+        let (line, patch) = (self.beyond(end), self.section.face.patch()?);
+        let moved = |point| point + line.direction.scale(0.02 * self.section.depth() - line.height_of(point));
+        Ok(self.section.face.inner_parameters().any(|uv| is_inside(body, moved(patch.at(uv).0))))
+    }
+}
+
+/// Where the axis beyond an end meets something: how far beyond, and the point of that other member.
+type Meeting = (f64, Member, Point3<f64>);
+
+/// Lengthens or shortens each beam to the axis or the sheet that its end runs into.
+pub(super) fn connect(beams: &mut [Beam], sheets: &[Sheet], body: &Body) -> Result<Vec<Joint>> {
+    let (drawn, mut joints) = (beams.to_vec(), Vec::<Joint>::new());
+    for (place, beam) in drawn.iter().enumerate() {
+        for end in 0..2 {
+            let (line, goes_on) = (beam.beyond(end), beam.goes_on(end, body)?);
+            let others = drawn.iter().enumerate().filter(|&(other, _)| other != place);
+            let mut meetings: Vec<Meeting> =
+                others.filter_map(|(other, them)| meeting(beam, &line, them, Member::Beam(other))).collect();
+            for (other, sheet) in sheets.iter().enumerate() {
+                let reach = 2.0 * sheet.thickness + beam.section.width();
+                for face in &sheet.faces {
+                    let hits = Caster::new(face)?.hits(&line, -sheet.thickness..reach)?;
+                    meetings.extend(hits.iter().map(|hit| (hit.distance, Member::Sheet(other), line.at(hit.distance))));
+                }
+            }
+            meetings.retain(|&(along, ..)| (along < 1e-6 || goes_on) && along > -beam.length() / 2.0);
+            let Some(nearest) = meetings.iter().map(|x| x.0).min_by(|a, b| a.abs().total_cmp(&b.abs())) else {
+                continue;
+            };
+            beams[place].ends[end] = line.at(nearest);
+            for (_, other, there) in meetings.into_iter().filter(|meeting| (meeting.0 - nearest).abs() < 1e-5) {
+                let (between, points) = ([Member::Beam(place), other], [line.at(nearest), there]);
+                let is_known = |joint: &Joint| {
+                    joint.between.iter().all(|member| between.contains(member))
+                        && joint.points.iter().flatten().any(|point| (point - there).norm() < 1e-5)
+                };
+                if !joints.iter().any(is_known) {
+                    joints.push(Joint { between, length: None, points: Some(points) });
+                }
+            }
+        }
+    }
+    Ok(joints)
+}
+
+fn meeting(beam: &Beam, line: &Line, other: &Beam, member: Member) -> Option<Meeting> {
+    let (theirs, reach) = (other.beyond(0), beam.section.width() + other.section.width());
+    let across = line.direction.cross(&theirs.direction);
+    let (along, there) = if across.norm() < 1e-6 {
+        // End to end, they meet halfway.
+        let facing = other.ends[usize::from(line.direction.dot(&theirs.direction) > 0.0)];
+        let along = line.height_of(facing) / 2.0;
+        (along, facing - line.direction.scale(along))
+    } else {
+        let along = (theirs.origin - line.origin).cross(&theirs.direction).dot(&across) / across.norm_squared();
+        (along, theirs.at(theirs.height_of(line.at(along))))
+    };
+    let is_on_it = (-other.length() - reach..=reach).contains(&theirs.height_of(there));
+    let touches = (there - line.at(along)).norm() <= (beam.section.depth() + other.section.depth()) / 2.0 + 1e-6;
+    (along.abs() <= reach && is_on_it && touches).then_some((along, member, there))
+}

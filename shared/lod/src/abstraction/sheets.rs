@@ -1,0 +1,144 @@
+//! Cuts the extended middles of walls by each other, and keeps what lies between a wall and its joints.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+
+use billet_kernel::{Result, Shape, Surface, split, unify};
+use billet_model::Body;
+use rayon::prelude::*;
+
+use super::tabs::tabs;
+use super::walls::Wall;
+use super::{Sheet, features_of};
+use crate::cells::groups;
+
+/// A face of the joined sheets.
+#[derive(Clone)]
+struct Patch {
+    shape: Shape,
+    /// A place among the walls, and then among the steps between them.
+    sheet: usize,
+    is_core: bool,
+}
+
+/// The sheets, and for each two that meet the length of the edges that they share.
+pub(super) type Joined = (Vec<Sheet>, BTreeMap<[usize; 2], f64>);
+
+pub(super) fn join(walls: &[Wall], body: &Body, solid: &Shape) -> Result<Joined> {
+    let tabs = walls.par_iter().map(|wall| tabs(wall, walls, body, solid)).collect::<Vec<_>>();
+    let sheet =
+        |wall: &Wall| Sheet { thickness: wall.thickness, faces: Vec::new(), features: features_of(body, &wall.faces) };
+    let mut sheets: Vec<Sheet> = walls.iter().map(sheet).collect();
+    let mut drafts = Vec::new();
+    for (place, (wall, tabs)) in walls.iter().zip(tabs).enumerate() {
+        let (tabs, step) = (tabs?, sheets.len());
+        sheets.extend((!tabs.steps.is_empty()).then(|| sheet(wall)));
+        for (faces, sheet, is_core) in
+            [(&wall.cores, place, true), (&tabs.faces, place, false), (&tabs.steps, step, true)]
+        {
+            drafts.extend(faces.iter().map(|shape| Patch { shape: shape.clone(), sheet, is_core }));
+        }
+    }
+    let patches = merged(without_stubs(cut(drafts, walls)?));
+    let joints = joints(&patches)?;
+    patches.into_iter().for_each(|patch| sheets[patch.sheet].faces.push(patch.shape));
+
+    let kept: Vec<usize> = (0..sheets.len()).filter(|&sheet| !sheets[sheet].faces.is_empty()).collect();
+    sheets.retain(|sheet| !sheet.faces.is_empty());
+    let renumbered = |pair: [usize; 2]| pair.map(|sheet| kept.partition_point(|&earlier| earlier < sheet));
+    Ok((sheets, joints.into_iter().map(|(pair, length)| (renumbered(pair), length)).collect()))
+}
+
+/// Where drafts overlap, a core takes the piece.
+fn cut(mut drafts: Vec<Patch>, walls: &[Wall]) -> Result<Vec<Patch>> {
+    drafts.sort_by_key(|draft| !draft.is_core);
+    let shapes: Vec<Shape> = drafts.iter().map(|draft| draft.shape.clone()).collect();
+    let images = if shapes.len() > 1 { split(&shapes, &shapes, 0.0)?.images } else { vec![shapes] };
+    let (mut seen, mut patches) = (HashSet::new(), Vec::new());
+    for (draft, pieces) in drafts.iter().zip(images) {
+        for shape in pieces.into_iter().filter(|piece| seen.insert(piece.clone())) {
+            let is_backwards = match (shape.surface()?, walls.get(draft.sheet).and_then(|wall| wall.plane)) {
+                (Surface::Plane { normal, .. }, Some(plane)) => normal.dot(&plane.normal) < 0.0,
+                _ => false,
+            };
+            patches.push(Patch { shape: if is_backwards { shape.reversed() } else { shape }, ..draft.clone() });
+        }
+    }
+    Ok(patches)
+}
+
+/// Each edge with the patches that it bounds, in a fixed order.
+fn edges(patches: &[Patch]) -> Vec<(Shape, Vec<usize>)> {
+    let (mut index, mut edges) = (HashMap::new(), Vec::<(Shape, Vec<usize>)>::new());
+    for (place, patch) in patches.iter().enumerate() {
+        for edge in patch.shape.edges().into_iter().filter(|edge| edge.sense() != 0 && !edge.is_degenerate()) {
+            let known = *index.entry(edge.clone()).or_insert(edges.len());
+            edges.extend((known == edges.len()).then(|| (edge, Vec::new())));
+            edges[known].1.push(place);
+        }
+    }
+    edges
+}
+
+fn is_joint(patches: &[Patch], users: &[usize]) -> bool {
+    users.iter().any(|&user| patches[user].sheet != patches[users[0]].sheet)
+}
+
+/// The patches that hang together without crossing a joint.
+fn panels(patches: &[Patch], edges: &[(Shape, Vec<usize>)]) -> Vec<Vec<usize>> {
+    let inner = edges.iter().map(|(_, users)| users).filter(|users| !is_joint(patches, users));
+    groups(patches.len(), &(0..patches.len()).collect::<Vec<_>>(), inner)
+}
+
+fn without_stubs(patches: Vec<Patch>) -> Vec<Patch> {
+    let mut panels = panels(&patches, &edges(&patches));
+    panels.retain(|panel| panel.iter().any(|&patch| patches[patch].is_core));
+    panels.into_iter().flatten().map(|patch| patches[patch].clone()).collect()
+}
+
+fn joints(patches: &[Patch]) -> Result<BTreeMap<[usize; 2], f64>> {
+    let mut joints = BTreeMap::new();
+    for (edge, users) in edges(patches).iter().filter(|(_, users)| is_joint(patches, users)) {
+        let sheets: BTreeSet<usize> = users.iter().map(|&user| patches[user].sheet).collect();
+        for (&a, &b) in sheets.iter().flat_map(|a| sheets.range(a + 1..).map(move |b| (a, b))) {
+            *joints.entry([a, b]).or_default() += edge.length()?;
+        }
+    }
+    Ok(joints)
+}
+
+/// With the flat patches of each panel made one, where that leaves every joint as it is.
+fn merged(patches: Vec<Patch>) -> Vec<Patch> {
+    let edges = edges(&patches);
+    let mut panel_of = vec![0; patches.len()];
+    panels(&patches, &edges)
+        .iter()
+        .zip(0..)
+        .for_each(|(panel, id)| panel.iter().for_each(|&patch| panel_of[patch] = id));
+    let mut stays: Vec<bool> = patches.iter().map(|patch| !patch.shape.surface().is_ok_and(|x| x.is_plane())).collect();
+    // A joint that ends in mid-panel would become a line within a face, which STEP cannot hold.
+    for (_, users) in edges.iter().filter(|(_, users)| is_joint(&patches, users)) {
+        for &user in users {
+            stays[user] |= users.iter().any(|&other| other != user && panel_of[other] == panel_of[user]);
+        }
+    }
+    let is_kept = |users: &[usize]| is_joint(&patches, users) || users.iter().any(|&user| stays[user]);
+    let kept: Vec<Shape> = edges.iter().filter(|(_, users)| is_kept(users)).map(|(edge, _)| edge.clone()).collect();
+    let attempt = |with_edges| -> Result<Option<Vec<Patch>>> {
+        let all = Shape::compound(patches.iter().map(|patch| &patch.shape));
+        let made = unify(&all, &kept, with_edges)?;
+        let sheet_of: HashMap<&Shape, &Patch> = made
+            .images
+            .iter()
+            .zip(&patches)
+            .flat_map(|(images, patch)| images.iter().map(move |x| (x, patch)))
+            .collect();
+        let renamed = |shape: Shape| Some(Patch { shape: shape.clone(), ..(*sheet_of.get(&shape)?).clone() });
+        let Some(fewer) = made.shape.faces().into_iter().map(renamed).collect::<Option<Vec<_>>>() else {
+            return Ok(None);
+        };
+        let (before, after, near) = (joints(&patches)?, joints(&fewer)?, |a: f64, b: f64| (a - b).abs() <= 1e-6 * a);
+        let same_joints = before.iter().all(|(pair, &length)| after.get(pair).is_some_and(|&x| near(length, x)));
+        Ok((same_joints && near(all.area()?, made.shape.area()?) && made.shape.is_valid()).then_some(fewer))
+    };
+    [true, false].into_iter().find_map(|with_edges| attempt(with_edges).ok().flatten()).unwrap_or(patches)
+}
