@@ -28,7 +28,7 @@ pub(super) fn whole_text(body: &[u8], most_bytes: usize) -> Result<String> {
         let lines = text.lines().count();
         return Err(unreadable(format!("the STEP file is cut short: it stops on line {lines}, before {LAST_WORD}")));
     };
-    Ok(content.replace('\r', "") + "\n" + LAST_WORD + ";\n")
+    Ok(without_padding(content) + "\n" + LAST_WORD + ";\n")
 }
 
 fn inflate(body: &[u8], most_bytes: usize) -> Result<Vec<u8>> {
@@ -40,6 +40,29 @@ fn inflate(body: &[u8], most_bytes: usize) -> Result<Vec<u8>> {
         return Err(Problem::new(Code::TooLarge, detail));
     }
     Ok(bytes)
+}
+
+/// Without comments, carriage returns and runs of blanks. The kernel's time to skip those grows with their square.
+fn without_padding(text: &str) -> String {
+    let (mut kept, mut rest) = (String::with_capacity(text.len()), text);
+    while let Some(at) = rest.find(['\'', '/', ' ', '\t']) {
+        kept.push_str(&rest[..at]);
+        rest = &rest[at..];
+        if let Some(open) = rest.strip_prefix("/*") {
+            let (comment, after) = open.split_once("*/").unwrap_or((open, ""));
+            kept.extend(comment.matches('\n').chain([" "]));
+            rest = after;
+        } else if rest.starts_with([' ', '\t']) {
+            kept.push(' ');
+            rest = rest.trim_start_matches([' ', '\t']);
+        } else {
+            let length =
+                rest.strip_prefix('\'').map_or(1, |string| string.find('\'').map_or(rest.len(), |end| end + 2));
+            kept.push_str(&rest[..length]);
+            rest = &rest[length..];
+        }
+    }
+    (kept + rest).replace('\r', "")
 }
 
 fn after_comments(text: &str) -> &str {
@@ -58,6 +81,12 @@ mod tests {
     use flate2::write::GzEncoder;
 
     use super::*;
+
+    #[test]
+    fn comments_and_blanks_go_but_not_from_strings() {
+        let text = "#1 =  \t A(/* it's\r\n */'it''s  /* so */',1/2);";
+        assert_eq!(without_padding(text), "#1 = A(\n 'it''s  /* so */',1/2);");
+    }
 
     #[test]
     fn gzip_may_inflate_to_the_limit_and_no_further() {
