@@ -9,7 +9,7 @@ use nalgebra::{Matrix2, Point2, Point3, Vector2, Vector3};
 /// Samples each way across a piece of a face.
 pub(crate) const GRID: usize = 11;
 
-const SAMPLES: usize = 7;
+const SAMPLES: usize = 8;
 
 pub(crate) struct Carrier {
     pub surface: Surface,
@@ -49,7 +49,7 @@ impl Carrier {
         self.charts.get_or_init(|| self.pieces.iter().filter_map(|piece| Chart::of(piece.patch().ok()?)).collect())
     }
 
-    /// A few points of its border, as far apart as can be.
+    /// A few points of its border, that differ as much as can be in place and in normal.
     pub fn samples(&self) -> &[Point3<f64>] {
         self.samples.get_or_init(|| {
             let edges = self.pieces.iter().flat_map(Shape::edges).filter(|edge| !edge.is_degenerate()).take(24);
@@ -57,13 +57,19 @@ impl Carrier {
             let mut points: Vec<Point3<f64>> =
                 paths.flat_map(|path| [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| path.point(share))).collect();
             points.sort_by_key(|point| <[f64; 3]>::from(*point).map(|c| (c * 1e6).round() as i64));
-            let mut chosen = Vec::from_iter(points.first().copied());
+            let size = self.bounds.diagonal();
+            let spots: Vec<_> = points.into_iter().map(|point| (point, self.normal(point) * size)).collect();
+            let mut chosen = Vec::from_iter(spots.first());
             while (1..SAMPLES).contains(&chosen.len()) {
-                let room =
-                    |point: &&Point3<f64>| chosen.iter().map(|own| ((*point - own).norm() * 1e6).round() as i64).min();
-                chosen.extend(points.iter().max_by_key(room).copied());
+                let room = |(point, normal): &&(Point3<f64>, Vector3<f64>)| {
+                    chosen
+                        .iter()
+                        .map(|own| (((point - own.0).norm() + (normal - own.1).norm()) * 1e6).round() as i64)
+                        .min()
+                };
+                chosen.extend(spots.iter().max_by_key(room));
             }
-            chosen
+            chosen.into_iter().map(|(point, _)| *point).collect()
         })
     }
 

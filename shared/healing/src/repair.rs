@@ -1,6 +1,6 @@
 //! A candidate repair, and its rank among others.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 use std::collections::{BTreeMap, BTreeSet};
 
 use schemars::JsonSchema;
@@ -64,6 +64,8 @@ pub(crate) struct Rank {
     pub attempt: u8,
     /// It adds a term to an expression.
     pub adds_term: bool,
+    /// How many other defects call for it too. One slip often shows as several.
+    pub support: Reverse<usize>,
     /// How many digits the new numbers have, against the old. A slip has more digits than what was meant.
     pub digits: Ordering,
     pub numbers: usize,
@@ -76,8 +78,17 @@ pub(crate) struct Rank {
 impl Rank {
     pub fn of(numbers: usize, volume: f64) -> Self {
         let weight = (volume * 1e3).round() as u64;
-        let digits = Ordering::Less;
-        Self { attempt: 0, adds_term: false, digits, numbers, edits_expression: false, weight, moves_reference: false }
+        let (support, digits) = (Reverse(0), Ordering::Less);
+        Self {
+            attempt: 0,
+            adds_term: false,
+            support,
+            digits,
+            numbers,
+            edits_expression: false,
+            weight,
+            moves_reference: false,
+        }
     }
 }
 
@@ -85,6 +96,17 @@ impl Repair {
     /// One that rewrites or adds one feature.
     pub fn of(rule: Rule, change: Change, feature: &str, note: String, rank: Rank) -> Self {
         Self { rule, changes: vec![change], notes: vec![(feature.to_owned(), note)], rank, volume: 0.0, ceiling: None }
+    }
+
+    /// Equal for repairs that are the same but for the last digits.
+    pub fn key(&self) -> String {
+        let text = |change: &Change| match change {
+            Change::Set { holder, pointer, value } if value.is_number() => {
+                format!("{holder:?}{pointer}={:.7};", value.as_f64().unwrap_or_default())
+            }
+            _ => format!("{change:?}"),
+        };
+        self.changes.iter().map(text).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
     /// The places of the features that it changes, and of those that follow them.
@@ -108,12 +130,11 @@ impl Site<'_> {
         }
         let culprit = self.defect.introduced_by.as_ref().and_then(|id| graph.place(id));
         let at_fault = culprit.is_some_and(|culprit| !graph.ancestors(culprit).is_disjoint(&changed));
-        let [old, new] = [true, false]
-            .map(|old| turned().map(|(knob, new)| decimals(if old { knob.value } else { new })).sum::<usize>());
+        let digits = turned().map(|(knob, new)| decimals(new).cmp(&decimals(knob.value))).max();
         let intrusion = turned().map(|(knob, _)| knob.intrusion()).max();
         let rank = Rank {
             adds_term: intrusion == Some(2),
-            digits: new.cmp(&old),
+            digits: digits.unwrap_or(Ordering::Equal),
             edits_expression: intrusion > Some(0),
             moves_reference: turned().any(|(knob, _)| knob.role == Role::Reference),
             ..Rank::of(values.len(), volume * changed.len() as f64 * if at_fault { 1.0 } else { 4.0 })

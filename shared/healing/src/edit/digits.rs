@@ -14,9 +14,9 @@ pub(crate) fn roundest(value: f64, low: f64, high: f64) -> f64 {
     (0..=MOST_DECIMALS).find_map(rounded).unwrap_or(value)
 }
 
-/// Noise in the last digits does not count.
+/// A number with seven or more was worked out and not typed, so more do not count. Nor does noise.
 pub(crate) fn decimals(value: f64) -> usize {
-    format!("{value:.9}").trim_end_matches('0').split('.').nth(1).map_or(0, str::len)
+    format!("{value:.11}").trim_end_matches('0').split('.').nth(1).map_or(0, str::len).min(7)
 }
 
 /// A whole number is written without a point.

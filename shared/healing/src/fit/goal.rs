@@ -6,6 +6,7 @@ use nalgebra::{Point3, Vector3};
 
 use super::site::{Pose, Site};
 use crate::carrier::Carrier;
+use crate::edit::Change;
 
 /// Closer than this, a point is on a face.
 const ON: f64 = 1e-4;
@@ -79,7 +80,7 @@ impl Site<'_> {
         }
     }
 
-    /// Lengths that are all zero at the goal. None if a face that it needs is gone.
+    /// Lengths that are all zero at the goal, as many in every pose. None if a face that it needs is gone.
     pub(super) fn misses(&self, goal: &Goal, pose: &Pose) -> Option<Vec<f64>> {
         let (at, made) = (self.defect.at(), |face: usize| self.made(pose, face));
         let mut misses: Vec<f64> = match *goal {
@@ -105,13 +106,20 @@ impl Site<'_> {
                 let other = pose[*source].get(&origin.label)?;
                 misses.extend(points.iter().take(3).map(|&point| other.foot(lead.foot(point).point).height));
             }
-            if let (Surface::Plane { normal: old, .. }, Surface::Plane { normal, .. }, false) =
-                (self.made(&self.rest, face)?.surface, lead.surface, goal.turns())
-            {
-                misses.extend((old.cross(&normal) * self.size(face).max(1.0)).iter());
+            if let (Surface::Plane { normal, .. }, false) = (self.faces[face].face.surface, goal.turns()) {
+                misses.extend((normal.cross(&lead.normal(*points.first()?)) * self.size(face).max(1.0)).iter());
             }
         }
         Some(misses).filter(|misses| misses.iter().all(|miss| miss.is_finite()))
+    }
+
+    /// Whether some changes take away most of what a goal is missed by.
+    pub fn is_neared(&self, goal: &Goal, changes: &[Change]) -> bool {
+        let miss = |pose: &Pose| Some(self.misses(goal, pose)?.into_iter().map(f64::abs).fold(0.0, f64::max));
+        let before = miss(&self.rest).unwrap_or_default();
+        // A face that is gone has shrunk to nothing.
+        let is_near = |pose: Pose| miss(&pose).is_none_or(|after| after < 0.2 * before);
+        before > 1e-7 && self.pose(changes, &self.sources_of(goal)).is_some_and(is_near)
     }
 
     fn size(&self, face: usize) -> f64 {
@@ -181,5 +189,5 @@ fn kink(a: &Carrier, b: &Carrier, at: Point3<f64>, size: f64) -> Option<Vec<f64>
         (_, own) => (own?, a),
     };
     let miss = |along: f64| other.foot(axis.at(axis.height_of(at) + along)).height.abs() - radius;
-    Some(vec![miss(-radius), miss(radius)])
+    Some([-radius, 0.0, radius].map(miss).to_vec())
 }

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use nalgebra::{DVector, Point3};
 
 use super::Goal;
-use super::site::{Pose, Site};
+use super::site::{Near, Pose, Site};
 use super::sparse::{Solution, System};
+use crate::carrier::Carrier;
 use crate::edit::{Change, Knob, Role, roundest};
 use crate::repair::{Repair, Rule};
 
@@ -97,19 +98,17 @@ impl Site<'_> {
         repairs
     }
 
-    /// The volume that the defect's faces sweep if a knob is set to a value. None if they stay.
+    /// About the volume that the site's faces sweep if a knob is set to a value. None if they stay.
     pub fn sweep(&self, knob: usize, value: f64) -> Option<f64> {
-        let own = &self.faces[..self.defect.faces.len().min(self.faces.len())];
-        let sources: Vec<usize> = own.iter().flat_map(|face| &face.makers).map(|(source, _)| *source).collect();
-        let pose = self.pose(&self.knobs[knob].set(value), &sources)?;
-        let swept = |face: &super::site::Near<'_>| {
+        let pose = self.pose(&self.knobs[knob].set(value), &Vec::from_iter(0..self.sources.len()))?;
+        let swept = |face: &Near<'_>| {
             let (source, origin) = face.makers.first()?;
-            Some(
-                pose[*source].get(&origin.label)?.foot(face.carrier.foot(self.defect.at()).point).height.abs()
-                    * face.face.area,
-            )
+            let (made, points) = (pose[*source].get(&origin.label), face.carrier.samples());
+            let moved = |made: &Carrier| points.iter().map(|&point| made.foot(point).height.abs()).sum::<f64>();
+            let mean = made.map_or(self.reach(), |made| moved(made) / points.len() as f64);
+            (mean > 1e-7).then_some(mean * face.face.area)
         };
-        Some(own.iter().filter_map(swept).sum()).filter(|volume| *volume > 1e-9)
+        self.faces.iter().filter_map(swept).reduce(|sum, volume| sum + volume)
     }
 
     fn slopes(&self, goal: &Goal, misses: &DVector<f64>, usable: impl Fn(&Knob) -> bool) -> Slopes<'_> {
@@ -120,10 +119,8 @@ impl Site<'_> {
                 if knob.role == Role::Turn { NUDGE / 10.0 } else { NUDGE / self.state.scope.units.millimetres() };
             let slope = |by: f64| {
                 let pose = self.pose(&knob.set(knob.value + by), &slopes.sources)?;
-                Some((
-                    (DVector::from_vec(self.misses(goal, &pose)?) - misses) / by,
-                    heights(&slopes.samples, &pose) / by,
-                ))
+                let nudged = self.misses(goal, &pose)?;
+                Some(((DVector::from_vec(nudged) - misses) / by, heights(&slopes.samples, &pose) / by))
             };
             let found = slope(nudge).or_else(|| slope(-nudge));
             slopes.of_knob.extend(found.filter(|(_, drift)| drift.amax() > 1e-4).map(|found| (index, found)));
@@ -178,24 +175,21 @@ impl Site<'_> {
         let measure = |values: &Solution| {
             let changes: Vec<Change> = values.iter().flat_map(|&(knob, value)| self.knobs[knob].set(value)).collect();
             let pose = self.pose(&changes, &slopes.sources)?;
-            Some((self.misses(goal, &pose)?, pose))
+            let (mut misses, drift) = (self.misses(goal, &pose)?, heights(&slopes.samples, &pose));
+            misses.extend(slopes.samples.iter().zip(&drift).filter(|(sample, _)| sample.stays).map(|(_, by)| by));
+            misses.truncate(system.misses.len());
+            Some(DVector::from_vec(misses))
         };
-        let is_reached = |misses: &[f64]| misses.iter().all(|miss| miss.abs() < EXACT);
         let mut least = f64::INFINITY;
         for share in [0.03, 1e-4, 1e-6].into_iter().chain([0.0; 12]) {
             let values = self.rounded(&solution, goal, share);
-            let Some((mut misses, pose)) = measure(&values) else {
-                if share > 1e-3 { continue } else { return Some(values) }
-            };
-            let worst = misses.iter().fold(0.0, |worst: f64, miss| worst.max(miss.abs()));
-            if is_reached(&misses) || (share == 0.0 && worst > 0.7 * least) {
+            let Some(misses) = measure(&values) else { if share > 1e-3 { continue } else { return Some(values) } };
+            let worst = misses.amax();
+            if worst < EXACT || (share == 0.0 && worst > 0.7 * least) {
                 return (worst < 20.0 * EXACT).then_some(values);
             }
             least = if share == 0.0 { worst } else { least };
-            let drift = heights(&slopes.samples, &pose);
-            misses.extend(slopes.samples.iter().zip(&drift).filter(|(sample, _)| sample.stays).map(|(_, by)| by));
-            misses.truncate(system.misses.len());
-            let correction = system.correction(&solution, &DVector::from_vec(misses))?;
+            let correction = system.correction(&solution, &misses)?;
             for (((knob, by), (_, value)), more) in solution.iter_mut().zip(values).zip(&correction) {
                 *by = value - self.knobs[*knob].value + more;
             }

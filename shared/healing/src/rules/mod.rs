@@ -12,6 +12,8 @@ mod snap;
 mod straighten;
 mod widen;
 
+use std::collections::HashSet;
+
 use crate::fit::Site;
 use crate::repair::Repair;
 
@@ -27,22 +29,20 @@ pub(crate) const STAGES: [&[Propose]; 3] = [
         straighten::propose,
         move_reference::propose,
         snap::propose,
+        round_off::closing,
     ],
-    &[round_off::propose],
+    &[round_off::others],
     &[blunt::propose, widen::propose, ease_kink::propose],
 ];
 
 /// Of each attempt in a stage.
-const MOST_REPAIRS: [usize; 3] = [10, 3, 5];
+const MOST_REPAIRS: [usize; 3] = [12, 3, 4];
 
 /// A stage's repairs, the best first.
 pub(crate) fn propose(stage: usize, site: &Site<'_>) -> Vec<Repair> {
-    let mut found: Vec<Repair> = Vec::new();
-    for repair in STAGES[stage].iter().flat_map(|rule| rule(site)).map(|repair| site.tidied(repair)) {
-        if !found.iter().any(|known| known.changes == repair.changes) {
-            found.push(repair);
-        }
-    }
+    let (proposed, mut known) = (STAGES[stage].iter().flat_map(|rule| rule(site)), HashSet::new());
+    let mut found: Vec<Repair> =
+        proposed.map(|repair| site.tidied(repair)).filter(|repair| known.insert(repair.key())).collect();
     found.sort_by_key(|repair| repair.rank);
     let attempts = found.chunk_by(|a, b| a.rank.attempt == b.rank.attempt);
     attempts.flat_map(|attempt| attempt.iter().take(MOST_REPAIRS[stage]).cloned()).collect()

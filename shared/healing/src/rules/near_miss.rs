@@ -22,7 +22,10 @@ pub(super) fn goals(site: &Site<'_>) -> Vec<Goal> {
     let normal = |index: usize| normals.iter().find(|(own, _)| *own == index).map(|(_, normal)| *normal);
     let pinches = matches!(flanks, [a, b] if !(is_flat(a) && is_flat(b))
         && normal(a.index).zip(normal(b.index)).is_some_and(|(a, b)| a.dot(&b) < -0.999));
-    found.extend(widths(site).into_iter().filter(|_| !pinches).map(|ends| Goal::Width { ends, width: 0.0 }));
+    let is_near = |[a, b]: &[Point3<f64>; 2]| (b - a).norm() < 2.0 * site.reach();
+    found.extend(
+        widths(site).into_iter().filter(|ends| !pinches && is_near(ends)).map(|ends| Goal::Width { ends, width: 0.0 }),
+    );
     found
 }
 

@@ -1,5 +1,6 @@
 //! Chooses the repairs to try next.
 
+use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
 use billet_document::Result;
@@ -10,6 +11,9 @@ use crate::fit::Site;
 use crate::repair::Repair;
 use crate::rules;
 use crate::verify::too_much;
+
+/// Of the defects that wait for a change of one feature, only this many are searched for at a time.
+const MOST_RIVALS: usize = 6;
 
 impl Search<'_> {
     /// Repairs with the places of their defects. One slip often shows as several defects, so none is widened while
@@ -32,17 +36,43 @@ impl Search<'_> {
         kin.enumerate().map(|(index, kin)| kin.map_or(index, |kin| *first.entry(kin).or_insert(index))).collect()
     }
 
+    /// The defects that have a repair waiting, that with the best first.
+    fn contenders(&mut self, stages: usize) -> Result<Vec<usize>> {
+        let (mut found, mut claims) = (Vec::new(), HashMap::<usize, usize>::new());
+        for (defect, _) in self.originals().into_iter().enumerate().filter(|(defect, first)| defect == first) {
+            if self.makers(defect).iter().all(|maker| claims.get(maker).is_none_or(|count| *count < MOST_RIVALS))
+                && let Some(repair) = self.next(defect, stages)?
+            {
+                repair.touches(&self.state.graph).into_iter().for_each(|one| *claims.entry(one).or_default() += 1);
+                found.push(defect);
+            }
+        }
+        let mut calls = HashMap::<String, usize>::new();
+        for repair in found.iter().flat_map(|&defect| &self.tasks[defect].waiting) {
+            *calls.entry(repair.key()).or_default() += 1;
+        }
+        for &defect in &found {
+            let waiting = self.tasks[defect].waiting.make_contiguous();
+            waiting.iter_mut().for_each(|repair| repair.rank.support = Reverse(calls[&repair.key()] - 1));
+            waiting.sort_by_key(|repair| repair.rank);
+        }
+        found.sort_by_key(|&defect| self.tasks[defect].waiting[0].rank);
+        Ok(found)
+    }
+
+    fn makers(&self, defect: usize) -> Vec<usize> {
+        self.state.makers(&self.state.defects[defect]).filter_map(|id| self.state.graph.place(id)).collect()
+    }
+
     /// The next repair of each defect, but for those that involve a feature which another changes.
     fn choose_within(&mut self, stages: usize, at_most: usize) -> Result<Vec<(usize, Repair)>> {
         let (mut chosen, mut changed, mut involved) = (Vec::new(), HashSet::new(), HashSet::new());
         let (mut ids, mut volume) = (HashSet::new(), 0.0);
-        for (defect, _) in self.originals().into_iter().enumerate().filter(|(defect, first)| defect == first) {
-            let makers = self.state.makers(&self.state.defects[defect]);
-            let makers: Vec<usize> = makers.filter_map(|id| self.state.graph.place(id)).collect();
+        for defect in self.contenders(stages)? {
+            let (makers, mut repair) = (self.makers(defect), self.tasks[defect].waiting[0].clone());
             if chosen.len() == at_most || makers.iter().any(|maker| changed.contains(maker)) {
                 continue;
             }
-            let Some(mut repair) = self.next(defect, stages)? else { continue };
             let (touched, is_alone) = (repair.touches(&self.state.graph), repair.ceiling.is_some());
             let fits = volume + repair.volume <= self.allowance() && !touched.iter().any(|one| involved.contains(one));
             if !chosen.is_empty() && (is_alone || !fits) {
@@ -70,19 +100,17 @@ impl Search<'_> {
     fn next(&mut self, defect: usize, stages: usize) -> Result<Option<Repair>> {
         let (allowance, state, task) = (self.allowance(), &self.state, &mut self.tasks[defect]);
         while task.stages <= stages {
-            match task.waiting.front() {
-                // The estimate is rough, so only a repair far beyond the limit goes untried.
-                Some(repair) if repair.volume > 4.0 * allowance => {
-                    task.fail(&too_much(state, repair.volume, allowance))
-                }
-                None if task.stages < stages && self.work < super::MOST_WORK => {
+            // The estimate is rough, so only a repair far beyond the limit goes untried.
+            match task.waiting.iter().position(|repair| repair.volume > 4.0 * allowance) {
+                Some(place) => task.give_up(place, &too_much(state, task.waiting[place].volume, allowance)),
+                None if task.waiting.is_empty() && task.stages < stages && self.work < super::MOST_WORK => {
                     let site =
                         Site::of(state, state.model.topology()?, &state.defects[defect], self.limits, self.builder);
                     task.waiting.extend(rules::propose(task.stages, &site));
                     task.stages += 1;
                     self.work += site.work();
                 }
-                repair => return Ok(repair.cloned()),
+                None => return Ok(task.waiting.front().cloned()),
             }
         }
         Ok(None)

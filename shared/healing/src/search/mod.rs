@@ -14,11 +14,11 @@ use crate::defect::Defect;
 use crate::repair::Repair;
 use crate::report::Edit;
 use crate::state::State;
-use crate::verify::{Passed, Trial, Verdict};
+use crate::verify::{Passed, STAYS, Trial, Verdict};
 
 /// The search ends after this much work, counted in faces of features' own solids. It is not timed, so that the
 /// same request always gets the same answer.
-const MOST_WORK: usize = 400_000;
+const MOST_WORK: usize = 300_000;
 /// The work of building and checking one face of the part.
 const WORK_OF_A_FACE: usize = 8;
 
@@ -65,7 +65,9 @@ impl<'a> Search<'a> {
             match trial.run(self.builder)? {
                 Verdict::Passed(passed) => self.accept(&repairs, *passed),
                 Verdict::Failed(faults) if faults.is_empty() => at_once = repairs.len() / 2,
-                Verdict::Failed(faults) => faults.iter().for_each(|(&i, fault)| self.tasks[repairs[i].0].fail(fault)),
+                Verdict::Failed(faults) => {
+                    faults.iter().for_each(|(&i, fault)| self.reject(&repairs[i], fault, repairs.len() == 1))
+                }
             }
             tracing::info!(target: "billet::progress", done = total - self.tasks.len(), total);
         }
@@ -81,6 +83,17 @@ impl<'a> Search<'a> {
 
     fn allowance(&self) -> f64 {
         self.budget - self.changed
+    }
+
+    /// A repair that does harm on its own would do so for any other defect too.
+    fn reject(&mut self, (defect, repair): &(usize, Repair), fault: &str, was_alone: bool) {
+        self.tasks[*defect].give_up(0, fault);
+        let key = (was_alone && fault != STAYS).then(|| repair.key());
+        for task in self.tasks.iter_mut().filter(|_| key.is_some()) {
+            if let Some(place) = task.waiting.iter().position(|same| Some(same.key()) == key) {
+                task.give_up(place, fault);
+            }
+        }
     }
 
     fn accept(&mut self, repairs: &[(usize, Repair)], Passed { mut after, survivors, volume }: Passed) {

@@ -34,11 +34,13 @@ impl Task {
         Self { is_stale: self.failures > 0, ..self.clone() }
     }
 
-    /// Gives up the first waiting repair.
-    pub fn fail(&mut self, fault: &str) {
-        if let Some(Repair { rule, notes, .. }) = self.waiting.pop_front() {
+    /// Drops a waiting repair. The first in line says best why the defect is hard to repair.
+    pub fn give_up(&mut self, place: usize, fault: &str) {
+        if let Some(Repair { rule, notes, .. }) = self.waiting.remove(place) {
             tracing::debug!(?notes, fault, "repair failed");
-            self.failure.get_or_insert_with(|| format!("{} of {} {fault}", rule.name(), quoted(&notes[0].0)));
+            if place == 0 && self.failure.is_none() {
+                self.failure = Some(format!("{} of {} {fault}", rule.name(), quoted(&notes[0].0)));
+            }
             self.failures += 1;
         }
     }

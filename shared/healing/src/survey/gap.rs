@@ -93,14 +93,14 @@ impl Survey<'_> {
         let dip = |i: usize| {
             let (before, after, here) = (i.saturating_sub(1), (i + 1).min(STEPS), heights[i].abs());
             let lowest = (i == 0 || here < heights[before].abs() - 1e-9) && here <= heights[after].abs() + 1e-9;
-            if !lowest || here < TOUCH || here > reach + length / STEPS as f64 {
+            if !lowest || here > reach + length / STEPS as f64 {
                 return None;
             }
-            let side = heights[i].signum();
+            let side = if here < TOUCH { heights[before] + heights[after] } else { heights[i] }.signum();
             let share = least(before as f64 / STEPS as f64, after as f64 / STEPS as f64, |share| side * height(share));
             let point = rim.spot(span, share).point;
             let foot = skin.carrier.foot(point);
-            let is_near = (TOUCH..reach).contains(&(side * foot.height));
+            let is_near = (-TOUCH..reach).contains(&(side * foot.height));
             (is_near && self.place(face, foot.point) == Place::Inside).then_some([point, foot.point])
         };
         (0..=STEPS).filter_map(dip).collect()

@@ -30,7 +30,7 @@ impl Survey<'_> {
             }
         }
         for (face, strips) in of_face.iter_mut().enumerate().filter(|(_, strips)| strips.is_empty()) {
-            strips.extend(self.sliver(face));
+            strips.extend(self.needle(face).or_else(|| self.sliver(face)));
         }
         let has_strip: Vec<bool> = of_face.iter().map(|strips| !strips.is_empty()).collect();
         for wedge in (0..self.corners.len()).flat_map(|corner| self.wedges(corner, creases)) {
@@ -112,6 +112,19 @@ impl Survey<'_> {
 
     pub(super) fn departure(&self, rim: usize, end: usize) -> Vector3<f64> {
         self.rims[rim].end(end).tangent * if end == 0 { 1.0 } else { -1.0 }
+    }
+
+    /// A face that closes on itself within the limit: a pinhole or a whisker.
+    fn needle(&self, face: usize) -> Option<Strip> {
+        let (skin, reach) = (&self.skins[face], self.limits.reach());
+        let (girth, length) = (std::f64::consts::PI * reach, skin.face.bounds.diagonal());
+        let is_ring =
+            |&rim: &usize| self.rims[rim].corners[0] == self.rims[rim].corners[1] && self.rims[rim].length < girth;
+        let &widest = skin.rims.iter().max_by_key(|&&rim| (self.rims[rim].length * 1e6).round() as i64)?;
+        (skin.rims.iter().all(is_ring) && length > 3.0 * reach && skin.face.area < girth * length).then(|| {
+            let spots = [0.0, 0.5].map(|share| self.rims[widest].along(share));
+            Strip { is_step: false, ..self.strip(face, [widest; 2], spots, skin.face.bounds) }
+        })
     }
 
     /// A face that is narrow throughout, though its edges all meet: a crescent or a thin triangle.

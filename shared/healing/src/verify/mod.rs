@@ -10,8 +10,11 @@ use billet_model::Builder;
 
 use crate::Limits;
 use crate::defect::Defect;
-use crate::repair::Repair;
+use crate::repair::{Repair, Rule};
 use crate::state::State;
+
+/// The fault of a repair that does no harm, and no good.
+pub(crate) const STAYS: &str = "does not remove it";
 
 /// Repairs to try together, each with the place of its defect.
 pub(crate) struct Trial<'a> {
@@ -64,7 +67,11 @@ impl Trial<'_> {
         let survivors: Vec<usize> = forerunners.iter().flatten().copied().collect();
 
         let mut faults: Vec<(Vec<&str>, String)> = Vec::new();
-        let harmed = kept::harmed(before, &after, self.limits)?;
+        let mut harmed = kept::harmed(before, &after, self.limits)?;
+        // To drop a side renames the others.
+        let turned = self.repairs.iter().filter(|(_, repair)| !matches!(repair.rule, Rule::DropStub | Rule::Reorder));
+        let turned = turned.flat_map(|(_, repair)| repair.touches(&before.graph)).map(|one| before.graph.id(one));
+        harmed.extend(kept::exposed(before, &after, &turned.collect())?);
         faults.extend(harmed.iter().map(|(id, harm)| (vec![id.as_str()], harm.clone())));
         for (defect, _) in after.defects.iter().zip(&forerunners).filter(|(_, earlier)| earlier.is_none()) {
             let at = units.show_point(defect.at().coords.as_slice());
@@ -72,7 +79,7 @@ impl Trial<'_> {
         }
         let mut blamed = self.blame(&faults);
         for (index, _) in self.repairs.iter().enumerate().filter(|(_, (defect, _))| survivors.contains(defect)) {
-            blamed.entry(index).or_insert_with(|| "does not remove it".into());
+            blamed.entry(index).or_insert_with(|| STAYS.into());
         }
         if !blamed.is_empty() || !faults.is_empty() {
             return Ok(Verdict::Failed(blamed));

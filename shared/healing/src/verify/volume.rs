@@ -41,7 +41,7 @@ pub(super) fn between(before: &Body, after: &Body) -> Result<f64> {
             own.faces().iter().filter(move |face| !twins.contains(&key(face, own))).map(move |face| (&**face, sign))
         })
         .collect();
-    let across = (RAYS / differing.len() as f64).sqrt().clamp(2.0, MOST_ACROSS);
+    let across = (RAYS / differing.len() as f64).sqrt().min(MOST_ACROSS);
     let wall = |&(face, sign): &(_, f64)| {
         let face: &Face = face;
         let pitch = face.moments.area().sqrt().max(face.bounds.diagonal() / 4.0) / across;

@@ -67,6 +67,16 @@ fn a_blind_hole_that_touches_a_side_pinches_the_top_but_a_boss_does_not() {
 }
 
 #[test]
+fn an_edge_that_touches_the_inside_of_a_face_leaves_no_wall() {
+    let buried = json!({"direction": [0, 1, 0], "countersink": {"diameter": 6, "angle": 90}});
+    let found = defects(&part([slab(), with(bore("hole", 3.0, [25.0, 2.0, 3.0]), buried)]));
+    assert!(
+        found.iter().any(|defect| (defect.kind, defect.value, defect.at) == (ThinWall, 0.0, [25.0, 2.0, 0.0])),
+        "{found:?}"
+    );
+}
+
+#[test]
 fn a_floor_near_the_bottom_is_a_thin_wall() {
     assert_defects(&defects(&part([slab(), pocket("pocket", [25.0, 15.0], [20.0, 10.0], 7.93)])), &[(ThinWall, 0.07)]);
 }
@@ -97,6 +107,11 @@ fn a_slit_is_a_narrow_space_with_a_narrow_floor() {
     let slit = cut(block("slit", [0.05, 30.0, 4.0], [20.0, 0.0, 4.0]));
     let found = defects(&part([slab(), slit]));
     assert_defects(&found, &[(NarrowSpace, 0.05), (NarrowRegion, 0.05)]);
+}
+
+#[test]
+fn a_pinhole_is_as_narrow_as_its_diameter() {
+    assert_defects(&defects(&part([slab(), bore("hole", 0.06, [25.0, 15.0, 8.0])])), &[(NarrowRegion, 0.06)]);
 }
 
 #[test]

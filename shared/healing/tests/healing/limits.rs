@@ -43,6 +43,12 @@ fn a_cut_that_only_skims_the_part_is_not_emptied() {
 }
 
 #[test]
+fn a_countersink_is_not_sunk_under_its_face_to_clear_a_side() {
+    let hole = with(bore("hole", 3.0, [3.0, 15.0, 8.0]), json!({"countersink": {"diameter": 6, "angle": 90}}));
+    assert_eq!(healed_by(&[Widen], &part([slab(), hole]))["features"][1]["at"][2], 8.0);
+}
+
+#[test]
 fn a_skin_that_holds_the_part_together_is_thickened() {
     let broken = part([slab(), cut(block("slot", [4.0, 30.0, 9.0], [20.0, 0.0, 0.06]))]);
     assert_eq!(healed_by(&[Widen], &broken), edited(&broken, [("/features/1/corner/2", json!(0.1))]));

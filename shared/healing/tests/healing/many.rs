@@ -28,6 +28,16 @@ fn one_edit_heals_all_copies_of_a_pattern() {
     assert_eq!((report.fixed.len(), &report.edits[0].affects[..]), (5, &["row".to_owned()][..]));
 }
 
+#[test]
+fn the_end_of_an_arc_that_has_slid_is_put_back_for_all_its_defects() {
+    let segments = json!([{"to": [40.125, 0]}, {"to": [40.175, 16], "through": [48.125, 8]}, {"to": [0, 16]}]);
+    let link = prism("link", json!({"type": "path", "start": [0, 0], "segments": segments}), 5.0);
+    let broken = part([link, rod("boss", 8.0, 3.0, [40.125, 8.0, 5.0])]);
+    let end = "/features/0/sketch/profiles/0/outer/segments/1/to/0";
+    assert!(defects(&broken).len() > 1);
+    assert_eq!(heal(&broken).document, edited(&broken, [(end, json!(40.125))]));
+}
+
 /// A bracket whose faces are flush wherever they can be.
 fn bracket() -> Value {
     part([

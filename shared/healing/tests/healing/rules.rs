@@ -33,6 +33,21 @@ fn snap_takes_a_nearby_size_or_axis() {
 }
 
 #[test]
+fn snap_moves_a_long_boss_until_it_is_tangent_to_a_side() {
+    let broken = part([slab(), rod("boss", 3.0, 60.0, [20.0, 26.96, 0.0])]);
+    assert_eq!(healed_by(&[Snap], &broken), edited(&broken, [("/features/1/at/1", json!(27))]));
+}
+
+#[test]
+fn a_shoulder_in_a_turned_outline_is_taken_out() {
+    let outline = polygon(&[[0.0, 0.0], [8.0, 0.0], [8.0, 20.0], [8.04, 20.0], [8.04, 30.0], [0.0, 30.0]]);
+    let sketch = json!({"plane": "xz", "profiles": [{"outer": outline}]});
+    let broken = part([json!({"id": "shaft", "type": "revolve", "sketch": sketch, "axis": {"direction": [0, 0, 1]}})]);
+    let sound = json!([[0.0, 0.0], [8.0, 0.0], [8.0, 20.0], [8, 30.0], [0.0, 30.0]]);
+    assert_eq!(healed_by(&[DropStub], &broken), edited(&broken, [(POINTS, sound)]));
+}
+
+#[test]
 fn snap_mends_the_earlier_feature_if_that_has_slipped() {
     let broken =
         part([slab(), pocket("a", [20.0, 15.0], [20.0, 8.0], 3.03), pocket("b", [28.0, 15.0], [8.0, 20.0], 3.0)]);
