@@ -15,7 +15,8 @@ fn plate(holes: usize, depth: &Value) -> Value {
         json!({"id": format!("hole{i}"), "type": "hole", "at": at, "diameter": 5, "depth": depth})
     };
     let plate = json!({"id": "plate", "type": "box", "size": [holes, 100, 10]});
-    json!({"features": [plate].into_iter().chain((0..holes).map(hole)).collect::<Value>()})
+    let features: Value = [plate].into_iter().chain((0..holes).map(hole)).collect();
+    json!({"features": features})
 }
 
 fn benchmarks(criterion: &mut Criterion) {

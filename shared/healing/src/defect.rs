@@ -103,6 +103,11 @@ impl Defect {
         self.is(earlier, slack) || (is_same_place && self.has_value_of(earlier) && self.shares_a_face_with(earlier))
     }
 
+    /// A kink is no worse for turning less.
+    pub fn is_worse_than(&self, earlier: &Self) -> bool {
+        self.kind != DefectKind::NonTangent && self.value < 0.5 * earlier.value - 1e-6
+    }
+
     fn has_value_of(&self, other: &Self) -> bool {
         self.kind.dimension() == other.kind.dimension() && (self.value - other.value).abs() < 1e-6
     }

@@ -51,7 +51,8 @@ impl Search<'_> {
         for repair in found.iter().flat_map(|&defect| &self.tasks[defect].waiting) {
             *calls.entry(repair.key()).or_default() += 1;
         }
-        for &defect in &found {
+        // Only what closes a near miss can be the undoing of a slip.
+        for &defect in found.iter().filter(|_| stages == 1) {
             let waiting = self.tasks[defect].waiting.make_contiguous();
             waiting.iter_mut().for_each(|repair| repair.rank.support = Reverse(calls[&repair.key()] - 1));
             waiting.sort_by_key(|repair| repair.rank);

@@ -73,9 +73,16 @@ impl Trial<'_> {
         let turned = turned.flat_map(|(_, repair)| repair.touches(&before.graph)).map(|one| before.graph.id(one));
         harmed.extend(kept::exposed(before, &after, &turned.collect())?);
         faults.extend(harmed.iter().map(|(id, harm)| (vec![id.as_str()], harm.clone())));
-        for (defect, _) in after.defects.iter().zip(&forerunners).filter(|(_, earlier)| earlier.is_none()) {
-            let at = units.show_point(defect.at().coords.as_slice());
-            faults.push((after.makers(defect).collect(), format!("makes a new {} at {at}", defect.kind.name())));
+        for (defect, earlier) in after.defects.iter().zip(&forerunners) {
+            let (kind, at) = (defect.kind.name(), || units.show_point(defect.at().coords.as_slice()));
+            let fault = match earlier {
+                None => format!("makes a new {kind} at {}", at()),
+                Some(earlier) if defect.is_worse_than(&before.defects[*earlier]) => {
+                    format!("worsens the {kind} at {}", at())
+                }
+                Some(_) => continue,
+            };
+            faults.push((after.makers(defect).collect(), fault));
         }
         let mut blamed = self.blame(&faults);
         for (index, _) in self.repairs.iter().enumerate().filter(|(_, (defect, _))| survivors.contains(defect)) {

@@ -62,7 +62,7 @@ fn a_hole_that_touches_a_side_leaves_no_wall_at_all() {
 #[test]
 fn a_blind_hole_that_touches_a_side_pinches_the_top_but_a_boss_does_not() {
     let blind = with(bore("hole", 6.0, [3.0, 15.0, 8.0]), json!({"depth": 5}));
-    assert_defects(&defects(&part([slab(), blind])), &[(NarrowRegion, 0.0)]);
+    assert_defects(&defects(&part([slab(), blind])), &[(ThinWall, 0.0), (NarrowRegion, 0.0)]);
     assert_defects(&defects(&part([slab(), rod("boss", 3.0, 4.0, [3.0, 15.0, 8.0])])), &[]);
 }
 
