@@ -22,15 +22,15 @@ fn a_repeat_is_a_hit_unless_it_says_no_store() {
 #[test]
 fn the_cache_is_bounded_in_bytes() {
     let server = Server::start(&["--cache-mb", "1"]);
-    let ball = |radius: u32| format!(r#"{{"features": [{{"id": "ball", "type": "sphere", "radius": {radius}}}]}}"#);
-    let mesh = |radius| server.post("export?format=stl", ball(radius));
+    // Each name of a face or an edge holds the id, so an answer has tens of kilobytes.
+    let listing = |length| server.post("evaluate?detail=topology", block(length).replace("block", &"b".repeat(900)));
     let (mut last, mut bytes) = (0, 0);
     while bytes <= 1 << 20 {
         last += 1;
-        bytes += mesh(last).body.len();
+        bytes += listing(last).body.len();
     }
     assert!(server.metric("cache_bytes", &[]) <= f64::from(1 << 20));
-    assert_eq!((mesh(last).is_hit(), mesh(1).is_hit()), (true, false));
+    assert_eq!((listing(last).is_hit(), listing(1).is_hit()), (true, false));
 }
 
 #[test]
