@@ -63,6 +63,11 @@ impl Layers {
         let operands: Vec<Vec<Shape>> = [shapes(solid), shapes(&wrap)].into_iter().chain(caps).chain(grown).collect();
         let operands = if fit == Fit::Uncut { vec![operands.concat()] } else { operands };
         let mut pieces = Pieces::cut(&operands, solid.datum(), 0.0)?;
+        // An imported part has no second way to a level, so a spoilt piece must show now.
+        let given: HashSet<&Shape> = operands.iter().flatten().collect();
+        if pieces.list.par_iter().any(|piece| !given.contains(&piece.shape) && !piece.shape.is_valid()) {
+            return Err(Error::new("a piece of a face is not valid").into());
+        }
         let lumps = peeled.rounds.iter().flatten().map(|lump| &lump.body);
         let bodies = [solid, &wrap].into_iter().chain(lumps).chain(smoothed.map(|smoothed| &smoothed.body));
         bodies.for_each(|body| pieces.label(body, None));
