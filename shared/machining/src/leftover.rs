@@ -100,8 +100,11 @@ pub fn leftovers(
 
 fn leftover(catalogue: &Catalogue<'_>, volume: f64, faces: Vec<usize>, lump: Option<(Shape, f64)>) -> Leftover {
     let records = || faces.iter().map(|&face| &catalogue.solid.faces[face]);
-    let is_curved = |face: &crate::solid::Face| {
-        !matches!(face.surface, Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Cone { convex: false, .. })
+    let is_curved = |face: &crate::solid::Face| match face.surface {
+        Surface::Plane { .. } | Surface::Cylinder { convex: false, .. } | Surface::Cone { convex: false, .. } => false,
+        // A neck between two shoulders.
+        Surface::Cylinder { .. } => face.normals.iter().any(|normal| normal.dot(&face.normals[0]) < -0.9),
+        _ => true,
     };
     let is_closed = faces.iter().all(|&face| {
         catalogue.solid.faces[face]

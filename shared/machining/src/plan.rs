@@ -3,16 +3,18 @@
 use billet_document::{Problem, Result, Units};
 use billet_model::Builder;
 
-use crate::cover::Catalogue;
+use crate::cover::{Catalogue, Pick};
 use crate::leftover::{Leftover, leftovers};
 use crate::operation::Operation;
 use crate::proof::{Doubt, Proof, prove};
 use crate::schedule::schedule;
 use crate::solid::Solid;
 
-/// How many plans may fail their proof, and how many may be improved on.
-const MOST_FAILURES: usize = 12;
-const MOST_IMPROVEMENTS: usize = 3;
+/// A plan is made again about this often divided by the part's faces, since each proof builds them all.
+const EFFORT: usize = 350;
+const MOST_REPLANS: usize = 8;
+/// Proofs of any kind, those included that fail before anything is built.
+const MOST_PROOFS: usize = 24;
 
 pub struct Proven {
     /// In machining order.
@@ -23,43 +25,50 @@ pub struct Proven {
 
 /// A drill counts as slanted from `slanted` radians.
 pub fn proven(catalogue: &mut Catalogue<'_>, builder: &Builder<'_>, units: Units, slanted: f64) -> Result<Proven> {
-    let (mut failures, mut improvements) = (0, 0);
-    loop {
-        let picks = tracing::info_span!(target: "billet::stage", "choose").in_scope(|| catalogue.choose());
-        let operations = schedule(catalogue, Operation::all(catalogue, picks.clone()), slanted);
-        let doubt = match tracing::info_span!(target: "billet::stage", "prove")
-            .in_scope(|| prove(catalogue, &operations, builder, units))?
-        {
-            Ok(proof) => {
-                if proof.left > 0.0 && improvements < MOST_IMPROVEMENTS {
-                    let spots = Solid::of(proof.made.body())?.spots();
-                    if catalogue.learn(&picks, spots.iter().map(|spot| spot.lifted(-1.0))) {
-                        improvements += 1;
-                        tracing::debug!(proof.left, "the plan left what can be reached");
-                        continue;
-                    }
-                }
-                match leftovers(catalogue, &operations, &proof) {
-                    Ok(leftovers) => return Ok(Proven { operations, proof, leftovers }),
-                    Err(places) => {
-                        let cuts = |&index: &usize| {
-                            places.iter().any(|&place| catalogue.holds(&operations[index].pick.candidate, place))
-                        };
-                        Doubt {
-                            operations: (0..operations.len()).filter(cuts).collect(),
-                            cause: "the replay cuts the part".into(),
-                        }
-                    }
-                }
+    let mut replans = (EFFORT / catalogue.solid.faces.len()).clamp(1, MOST_REPLANS);
+    let (patience, mut picks, mut cause) = (3 * replans, catalogue.choose(), String::new());
+    for round in 0..MOST_PROOFS {
+        let operations = schedule(catalogue, Operation::all(catalogue, picks), slanted);
+        picks = operations.iter().map(|operation| operation.pick.clone()).collect();
+        let doubt = match prove(catalogue, &operations, builder, units, patience)? {
+            Ok(proof) if proof.left > 0.0 && replans > 0 && learns(catalogue, &picks, &proof)? => {
+                tracing::debug!(proof.left, "the plan left what can be reached");
+                (picks, replans) = (catalogue.choose(), replans - 1);
+                continue;
             }
+            Ok(proof) => match leftovers(catalogue, &operations, &proof) {
+                Ok(leftovers) => return Ok(Proven { operations, proof, leftovers }),
+                Err(places) => {
+                    let cuts =
+                        |&index: &usize| places.iter().any(|&place| catalogue.holds(&picks[index].candidate, place));
+                    Doubt {
+                        operations: (0..picks.len()).filter(cuts).collect(),
+                        cause: "the replay cuts the part".into(),
+                        was_built: true,
+                    }
+                }
+            },
             Err(doubt) => doubt,
         };
-        let ids: Vec<&str> = doubt.operations.iter().map(|&index| operations[index].id.as_str()).collect();
-        tracing::debug!(?ids, doubt.cause, "the plan failed its proof");
-        failures += 1;
-        if failures > MOST_FAILURES || ids.is_empty() {
-            return Err(Problem::failed(format!("no plan could be proven: {}", doubt.cause)));
+        tracing::debug!(?doubt.operations, doubt.cause, "the plan failed its proof");
+        cause = doubt.cause;
+        if doubt.operations.is_empty() {
+            break;
         }
-        doubt.operations.iter().for_each(|&index| catalogue.distrust(&operations[index].pick));
+        doubt.operations.iter().for_each(|&index| catalogue.distrust(&picks[index]));
+        if replans > 0 && round < MOST_PROOFS / 2 {
+            (picks, replans) = (catalogue.choose(), replans - usize::from(doubt.was_built));
+        } else {
+            let kept =
+                |(index, pick)| if doubt.operations.contains(&index) { catalogue.salvaged(&pick) } else { Some(pick) };
+            picks = picks.into_iter().enumerate().filter_map(kept).collect();
+        }
     }
+    Err(Problem::failed(format!("no plan could be proven: {cause}")))
+}
+
+/// Whether some candidate would remove a point just inside what the plan has left.
+fn learns(catalogue: &mut Catalogue<'_>, picks: &[Pick], proof: &Proof) -> Result<bool> {
+    let spots = Solid::of(proof.made.body())?.spots();
+    Ok(catalogue.learn(picks, spots.iter().map(|spot| spot.lifted(-1.0))))
 }

@@ -30,38 +30,52 @@ pub struct Proof {
 pub struct Doubt {
     pub operations: BTreeSet<usize>,
     pub cause: String,
+    /// It took a build of the replay to find out.
+    pub was_built: bool,
 }
 
-fn doubt<T>(operations: impl IntoIterator<Item = usize>, cause: impl Into<String>) -> Result<Result<T, Doubt>> {
-    Ok(Err(Doubt { operations: operations.into_iter().collect(), cause: cause.into() }))
+fn doubt<T>(
+    operations: impl IntoIterator<Item = usize>,
+    cause: impl Into<String>,
+    was_built: bool,
+) -> Result<Result<T, Doubt>> {
+    Ok(Err(Doubt { operations: operations.into_iter().collect(), cause: cause.into(), was_built }))
 }
 
+/// Once `patience` blends have failed, the rest are not tried.
 pub fn prove(
     catalogue: &Catalogue<'_>,
     operations: &[Operation],
     builder: &Builder<'_>,
     units: Units,
+    patience: usize,
 ) -> Result<Result<Proof, Doubt>> {
+    let _stage = tracing::info_span!(target: "billet::stage", "prove").entered();
     let intruders = intruders(catalogue, operations);
     if !intruders.is_empty() {
-        return doubt(intruders, "a feature would cut the part");
+        return doubt(intruders, "a feature would cut the part", false);
     }
     let writer = Replay::new(catalogue, units);
     let (mut steps, mut failed, mut cause) = (writer.steps(operations), BTreeSet::new(), None);
+    let culprit = |steps: &[Step], problem: &Problem| {
+        let place = steps.iter().position(|step| step.feature["id"].as_str() == problem.feature.as_deref());
+        let refusal = || Problem::new(problem.code, format!("the plan cannot be replayed: {}", problem.detail));
+        place.filter(|_| problem.code != Code::MemoryLimit).ok_or_else(refusal)
+    };
     // All that fail are found in one pass: the builder has cached what comes before each.
     let (replay, made) = loop {
         let replay = writer.document(&steps);
-        match Part::read(&replay).and_then(|part| builder.build(&part)) {
-            Ok(made) => break (replay, made),
-            Err(problem) => {
-                let culprit = steps.iter().position(|step| step.feature["id"].as_str() == problem.feature.as_deref());
-                let Some(culprit) = culprit.filter(|_| problem.code != Code::MemoryLimit) else {
-                    return Err(Problem::new(problem.code, format!("the plan cannot be replayed: {}", problem.detail)));
-                };
-                failed.insert(steps.remove(culprit).operation);
-                cause.get_or_insert(problem.detail);
-            }
-        }
+        let problem = match Part::read(&replay).and_then(|part| builder.history(&part)) {
+            Ok(history) => match builder.build_prefix(&history, history.steps.len()) {
+                Ok(made) => break (replay, made.ok_or_else(|| Problem::failed("the replay has no stock"))?),
+                Err(problem) => problem,
+            },
+            Err(problem) => return doubt([steps[culprit(&steps, &problem)?].operation], problem.detail, false),
+        };
+        let place = culprit(&steps, &problem)?;
+        let end = if steps[place].blends.is_some() && failed.len() >= patience { steps.len() } else { place + 1 };
+        failed.extend(steps.drain(place..end).map(|step| step.operation));
+        cause.get_or_insert(problem.detail);
     };
     let (part, solid) = (catalogue.solid.body, catalogue.solid);
     let (wanted, got) = (part.moments(), made.body().moments());
@@ -78,10 +92,10 @@ pub fn prove(
         failed.extend(steps.iter().enumerate().filter(strays).map(|(_, step)| step.operation));
     }
     if !failed.is_empty() {
-        return doubt(failed, cause.unwrap_or("a feature does not do what it was meant to".into()));
+        return doubt(failed, cause.unwrap_or("a feature does not do what it was meant to".into()), true);
     } else if excess < -noise || (!is_whole && excess <= 0.0 && drift * wanted.volume() > noise * solid.size()) {
         let blends = steps.iter().filter(|step| step.blends.is_some()).map(|step| step.operation);
-        return doubt(blends, format!("the replay has {:.4} mm³ less than the part", -excess));
+        return doubt(blends, format!("the replay has {:.4} mm³ less than the part", -excess), true);
     }
     let mut volumes = vec![0.0; operations.len()];
     changes.for_each(|(change, step)| volumes[step.operation] -= change);

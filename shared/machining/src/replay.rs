@@ -42,6 +42,7 @@ impl<'a> Replay<'a> {
     /// Cuts in machining order, then floor fillets, then the blends of chains: those need their sharp edges made.
     pub fn steps(&self, operations: &[Operation]) -> Vec<Step> {
         let (mut cuts, mut fillets, mut chains) = (Vec::new(), Vec::new(), Vec::new());
+        let mut filleted = std::collections::HashSet::new();
         for (index, operation) in operations.iter().enumerate() {
             let view = &self.catalogue.views[operation.view()];
             let step = |id: &str, blends: Option<Vec<usize>>, fields: Value| {
@@ -54,8 +55,9 @@ impl<'a> Replay<'a> {
             };
             match operation.cutter() {
                 Cutter::Pocket(pocket) => {
-                    cuts.push(step(&operation.id, None, self.pocket(view, pocket, &operation.regions)));
+                    cuts.push(step(&operation.id, None, self.pocket(view, pocket, &operation.pick.candidate.cells)));
                     let mut all = pocket.fillets.clone();
+                    all.retain(|fillet| filleted.insert(fillet.face));
                     all.sort_by(|a, b| b.radius.total_cmp(&a.radius));
                     for (count, equal) in all.chunk_by(|a, b| a.radius - b.radius < view.slack).enumerate() {
                         let fields = self.blend(
@@ -101,9 +103,9 @@ impl<'a> Replay<'a> {
             * self.units.millimetres()
     }
 
-    fn pocket(&self, view: &View, pocket: &Pocket, regions: &[Region]) -> Value {
+    fn pocket(&self, view: &View, pocket: &Pocket, cells: &[usize]) -> Value {
         let (start, end) = (view.top + self.lead(), pocket.floor - if pocket.through { self.lead() } else { 0.0 });
-        let sketch = self.sketch(&view.plane, regions);
+        let sketch = self.sketch(&view.plane, &view.map.unpinched_regions(cells));
         json!({"type": "extrude", "op": "cut", "start": self.length(start), "distance": self.length(end - start), "sketch": sketch})
     }
 

@@ -53,7 +53,17 @@ pub fn bevels(solid: &Solid<'_>, probes: &Probes, sections: &[Section]) -> Vec<B
         has_cut.push(single.is_some());
         found.extend(single);
     }
-    let is_needed = |chain: &Vec<usize>| chain.len() > 1 || !has_cut[chain[0]];
+    // A blend of the replay follows tangent edges, so the chain must hold all that it would run on into.
+    let runs_on = |chain: &[usize], section: &Section| {
+        let is_known = |face: usize| {
+            section.rails.iter().any(|rail| rail.neighbour == face)
+                || chain.iter().any(|&link| convex[link].face == face)
+        };
+        solid.faces[section.face].rims.iter().any(|rim| solid.may_be_smooth(rim) && !rim.neighbour.is_none_or(is_known))
+    };
+    let is_needed = |chain: &Vec<usize>| {
+        (chain.len() > 1 || !has_cut[chain[0]]) && !chain.iter().any(|&link| runs_on(chain, convex[link]))
+    };
     let chains = chains(solid, &convex).into_iter().filter(is_needed);
     found.extend(chains.map(|chain| blended(solid, &chain.iter().map(|&link| convex[link]).collect::<Vec<_>>())));
     found

@@ -9,6 +9,7 @@ use nalgebra::Point2;
 use super::gaps_about;
 use super::section::Section;
 use crate::cutter::{Candidate, Cutter, Drill, Head};
+use crate::design::Design;
 use crate::solid::{Solid, parallel, same_way};
 use crate::view::View;
 
@@ -30,7 +31,7 @@ struct Cone {
 
 impl Bore {
     /// A cylinder counts if more than half of it is there, or if a drill's point has left a cone on its axis.
-    pub fn all(solid: &Solid<'_>) -> Vec<Self> {
+    pub fn all(solid: &Solid<'_>, design: &Design) -> Vec<Self> {
         let mut found: Vec<Self> = Vec::new();
         for (face, surface) in solid.faces.iter().map(|face| face.surface).enumerate() {
             let (Surface::Cylinder { axis, convex: false, .. } | Surface::Cone { axis, convex: false, .. }) = surface
@@ -52,7 +53,8 @@ impl Bore {
                     None => bore.barrels.push((radius, vec![face])),
                 }
             } else if let Surface::Cone { half_angle, .. } = surface
-                && (is_round(solid, &axis, &[face]) || Section::of(solid, face).is_none())
+                && ((is_round(solid, &axis, &[face]) && !design.is_blend(&solid.faces[face]))
+                    || Section::of(solid, face).is_none())
             {
                 let along = |sign: f64| {
                     sign * solid.reach(face, &(*axis.direction * sign)) - axis.origin.coords.dot(&axis.direction)
@@ -71,6 +73,10 @@ impl Bore {
         }
         found.retain(|bore| !bore.barrels.is_empty() || !bore.cones.is_empty());
         found
+    }
+
+    pub fn barrel_faces(&self) -> impl Iterator<Item = usize> {
+        self.barrels.iter().flat_map(|(_, faces)| faces).copied()
     }
 
     /// The circles that a view must follow.
@@ -100,8 +106,10 @@ impl Bore {
             let bore = wider.filter(|wider| wider.tip.is_none() && wider.shoulder > drill.shoulder + view.slack);
             let bore = bore.map(|wider| Head::Bore { radius: wider.radius, floor: wider.shoulder });
             let is_sink = |cone: &&&Cone| {
-                let is_point = wider.is_some_and(|wider| wider.shapes(view, &solid.faces[cone.face]));
-                !is_point
+                let is_of_wider = wider.is_some_and(|wider| {
+                    wider.radius < cone.radii[0] + 4.0 * view.slack || wider.shapes(view, &solid.faces[cone.face])
+                });
+                !is_of_wider
                     && cone.radii[1] > drill.radius + 4.0 * view.slack
                     && cone.height(view, drill.radius) > drill.shoulder + view.slack
             };

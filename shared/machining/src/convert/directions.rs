@@ -10,8 +10,15 @@ const RAYS: usize = 4;
 
 /// The side from which most can be seen of what is still to be made, among those that would finish it.
 ///
-/// `wanted` holds faces, each with the points before it that nothing reaches yet.
-pub fn most_promising(solid: &Solid<'_>, wanted: &[(usize, Vec<Point3<f64>>)], tried: &[Way]) -> Option<Way> {
+/// `wanted` holds faces, each with the points before it that nothing reaches yet. The `worth` of what is seen
+/// must add up to more than `least`.
+pub fn most_promising(
+    solid: &Solid<'_>,
+    wanted: &[(usize, Vec<Point3<f64>>)],
+    tried: &[Way],
+    worth: &[f64],
+    least: f64,
+) -> Option<Way> {
     let mut tally: Vec<(Way, f64, Vec<usize>)> = Vec::new();
     for (place, (face, _)) in wanted.iter().enumerate() {
         for up in suggested(solid, *face).into_iter().filter(|up| !tried.iter().any(|old| same_way(old, up))) {
@@ -20,7 +27,7 @@ pub fn most_promising(solid: &Solid<'_>, wanted: &[(usize, Vec<Point3<f64>>)], t
                 tally.len() - 1
             });
             if tally[known].2.last() != Some(&place) {
-                tally[known].1 += solid.faces[*face].area;
+                tally[known].1 += worth[*face];
                 tally[known].2.push(place);
             }
         }
@@ -28,17 +35,17 @@ pub fn most_promising(solid: &Solid<'_>, wanted: &[(usize, Vec<Point3<f64>>)], t
     tally.sort_by(|a, b| b.1.total_cmp(&a.1));
     let mut best: Option<(f64, Way)> = None;
     for (up, at_most, places) in tally {
-        if best.is_some_and(|(seen, _)| seen > 0.999 * at_most) {
+        if best.map_or(least, |(seen, _)| seen) > 0.999 * at_most {
             break;
         }
         let seen = |&place: &usize| {
             let (face, points) = &wanted[place];
             let rays: Vec<bool> =
                 points.iter().step_by(points.len().div_ceil(RAYS)).map(|&point| solid.is_clear(point, up)).collect();
-            solid.faces[*face].area * (rays.iter().filter(|&&clear| clear).count() as f64 / rays.len() as f64).powi(2)
+            worth[*face] * (rays.iter().filter(|&&clear| clear).count() as f64 / rays.len() as f64).powi(2)
         };
         let seen: f64 = places.iter().map(seen).sum();
-        if seen > best.map_or(0.0, |(seen, _)| 1.001 * seen) {
+        if seen > best.map_or(least, |(seen, _)| 1.001 * seen) {
             best = Some((seen, up));
         }
     }

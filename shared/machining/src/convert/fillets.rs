@@ -38,7 +38,17 @@ impl Fillets {
                 }
             }
         }
-        Self(found)
+        // A fillet of the replay follows tangent edges, so it must not run on into a face that no floor has.
+        loop {
+            let runs_on = |&&face: &&usize| {
+                let is_known = |other: usize| {
+                    found.contains_key(&other) || view.is_wall[other] || solid.faces[other].level(&up).is_some()
+                };
+                solid.faces[face].rims.iter().any(|rim| solid.may_be_smooth(rim) && !rim.neighbour.is_none_or(is_known))
+            };
+            let Some(face) = found.keys().find(runs_on).copied() else { return Self(found) };
+            found.remove(&face);
+        }
     }
 
     /// The fillet that is all there is under a cell.

@@ -55,6 +55,7 @@ impl Cover {
 
 impl Catalogue<'_> {
     pub fn choose(&self) -> Vec<Pick> {
+        let _stage = tracing::info_span!(target: "billet::stage", "choose").entered();
         let usable = (0..self.candidates.len()).filter(|&entry| self.candidates[entry].standing != Standing::Banned);
         let finishes = |&entry: &usize| {
             let candidate = self.candidate(entry);
@@ -67,7 +68,9 @@ impl Catalogue<'_> {
                 let is_due = |entry: &usize| {
                     rank(self.candidate(*entry)) == wanted && views.contains(&self.candidate(*entry).view)
                 };
-                self.fill(&mut cover, finishing.iter().copied().filter(is_due), 1, |witness| self.weight(witness));
+                self.fill(&mut cover, finishing.iter().copied().filter(is_due), 1, |witness| {
+                    self.weight(witness, wanted)
+                });
             }
             cover.prune(|candidate| candidate.cutter.drill().is_none());
             (cover.picks.iter().map(|pick| self.cost(&pick.candidate)).sum::<f64>(), cover)
@@ -77,6 +80,7 @@ impl Catalogue<'_> {
         self.rough_out(&mut cover, &roughing);
         cover.prune(|candidate| candidate.cutter.drill().is_none());
         self.reduce(&mut cover);
+        self.trim_chains(&mut cover);
         cover.prune(|_| true);
         self.merge(&mut cover);
         cover.picks.sort_by_key(|pick| pick.entry);
@@ -87,8 +91,9 @@ impl Catalogue<'_> {
         &self.candidates[entry].candidate
     }
 
-    fn weight(&self, witness: usize) -> usize {
-        if self.witnesses[witness].face.is_some() { 4 } else { 1 }
+    /// A hole that was not drawn, or a bevel, is only taken for its faces.
+    fn weight(&self, witness: usize, rank: usize) -> usize {
+        if self.witnesses[witness].face.is_some() { 4 } else { usize::from(!matches!(rank, 1 | 2)) }
     }
 
     /// For each witness, the views that can remove it. What a hole can make, only a hole may.

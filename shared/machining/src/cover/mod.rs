@@ -9,6 +9,7 @@ mod setups;
 mod witness;
 
 use billet_document::part::Plane;
+use billet_kernel::Surface;
 use billet_model::Side;
 use nalgebra::{Point3, Vector3};
 
@@ -25,8 +26,14 @@ use crate::solid::{Solid, Way, same_way};
 use crate::stock::Stock;
 use crate::view::View;
 
-/// How many directions are tried beyond the stock's sides and those that were drawn.
-const MORE_VIEWS: usize = 40;
+/// How many directions are tried beyond the stock's sides and those that were drawn, and how large their maps may be.
+const MORE_VIEWS: usize = 60;
+const MORE_CELLS: usize = 20_000;
+/// In a part with more curved faces than this that no feature can make, further directions are only for holes.
+const MOST_HOPELESS_FACES: usize = 8;
+/// In a part with many faces, a further direction must serve a hole or this share of its area.
+const MANY_FACES: usize = 300;
+const WORTH_A_SETUP: f64 = 0.04;
 
 /// Every feature that a plan may use.
 pub struct Catalogue<'a> {
@@ -59,7 +66,7 @@ impl<'a> Catalogue<'a> {
     pub fn new(solid: &'a Solid<'a>, stock: Stock, design: &'a Design) -> Self {
         let spots = solid.spots();
         let (probes, witnesses) = (Probes::of(solid, &spots), witness::of_part(&spots, &stock));
-        let (views, candidates, bores) = (Vec::new(), Vec::new(), Bore::all(solid));
+        let (views, candidates, bores) = (Vec::new(), Vec::new(), Bore::all(solid, design));
         let mut made = Self { solid, stock, design, probes, views, witnesses, candidates, bores };
 
         let [x, y, z] = stock.axes();
@@ -77,15 +84,50 @@ impl<'a> Catalogue<'a> {
         let bevels = bevels::bevels(solid, &made.probes, &sections);
         (0..made.views.len()).for_each(|view| made.convert(view, &sections, &bevels));
 
-        for _ in 0..MORE_VIEWS {
-            made.test();
-            let tried: Vec<Way> = made.views.iter().map(View::up).collect();
-            let Some(up) = directions::most_promising(solid, &made.unreached(), &tried) else { break };
-            made.add_view(up);
-            made.convert(tried.len(), &sections, &bevels);
-        }
         made.test();
+        made.look_further(&sections, &bevels);
         made
+    }
+
+    /// Adds views for the faces that no candidate makes yet.
+    fn look_further(&mut self, sections: &[Section], bevels: &[Bevel]) {
+        let (solid, first) = (self.solid, self.views.len());
+        let is_blend = |face: usize| sections.iter().any(|section| section.face == face);
+        let is_hopeless = |&face: &usize| match solid.faces[face].surface {
+            Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Cone { convex: false, .. } => false,
+            _ => !is_blend(face),
+        };
+        let hopeless = self.unreached().into_iter().map(|(face, _)| face).filter(is_hopeless).count();
+        // A casting has a direction for each drafted wall, and is not finished by any number of them.
+        let (is_cast, area) = (hopeless > MOST_HOPELESS_FACES, solid.faces.iter().map(|face| face.area).sum::<f64>());
+        let least = match () {
+            () if is_cast => area,
+            () if solid.faces.len() > MANY_FACES => WORTH_A_SETUP * area,
+            () => 0.0,
+        };
+        let mut worth: Vec<f64> = solid.faces.iter().map(|face| face.area).collect();
+        self.bores.iter().flat_map(Bore::barrel_faces).for_each(|face| worth[face] += 2.0 * least);
+        while self.views.len() < first + MORE_VIEWS
+            && self.views[first..].iter().map(|view| view.ground.len()).sum::<usize>() < MORE_CELLS
+        {
+            let tried: Vec<Way> = self.views.iter().map(View::up).collect();
+            let Some(up) = directions::most_promising(solid, &self.unreached(), &tried, &worth, least) else { break };
+            self.add_view(up);
+            self.convert(tried.len(), sections, bevels);
+            self.test();
+            let is_wanted = |Entry { candidate, .. }: &Entry| {
+                candidate.view != tried.len() || !candidate.is_slice() || !(is_cast || self.is_ragged(candidate))
+            };
+            let mut wanted = self.candidates.iter().map(is_wanted).collect::<Vec<_>>().into_iter();
+            self.candidates.retain(|_| wanted.next() == Some(true));
+        }
+    }
+
+    /// Whether a pocket's outline mostly follows the shadows of faces that it does not make.
+    fn is_ragged(&self, pocket: &Candidate) -> bool {
+        let (map, most) = (&self.views[pocket.view].map, 48 + 4 * self.faces_made(pocket).len());
+        map.rim(&pocket.cells).len() > most
+            && map.regions(&pocket.cells).iter().flat_map(|region| region.sides()).count() > most
     }
 
     fn add_view(&mut self, up: Way) {
@@ -140,17 +182,21 @@ impl<'a> Catalogue<'a> {
 
     /// Keeps a feature that failed the proof out of later plans, at least in the form that it had.
     pub fn distrust(&mut self, pick: &Pick) {
-        let entry = &mut self.candidates[pick.entry];
-        let was_changed = entry.standing == Standing::Good && entry.candidate.cells != pick.candidate.cells;
-        entry.standing = if was_changed { Standing::Whole } else { Standing::Banned };
-        // A bevel is the same from every direction.
-        if let Cutter::Bevel(failed) = &pick.candidate.cutter {
-            for entry in &mut self.candidates {
-                if matches!(&entry.candidate.cutter, Cutter::Bevel(bevel) if bevel.faces == failed.faces && bevel.edges == failed.edges)
-                {
-                    entry.standing = Standing::Banned;
-                }
+        let Entry { candidate, standing, .. } = &mut self.candidates[pick.entry];
+        let failed = candidate.cutter.clone();
+        let is_sharp = failed.pocket().is_some_and(|pocket| pocket.fillets.is_empty());
+        let was_changed = *standing == Standing::Good && candidate.cells != pick.candidate.cells;
+        *standing = if is_sharp && was_changed { Standing::Whole } else { Standing::Banned };
+        // A blend is the same from every direction.
+        let is_alike = |other: &Cutter| match (&failed, other) {
+            (Cutter::Bevel(a), Cutter::Bevel(b)) => a.faces == b.faces && a.edges == b.edges,
+            (Cutter::Pocket(a), Cutter::Pocket(b)) => {
+                a.fillets.iter().any(|a| b.fillets.iter().any(|b| a.face == b.face))
             }
+            _ => false,
+        };
+        for entry in self.candidates.iter_mut().filter(|entry| is_alike(&entry.candidate.cutter)) {
+            entry.standing = Standing::Banned;
         }
     }
 

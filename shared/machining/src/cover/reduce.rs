@@ -37,6 +37,33 @@ impl Catalogue<'_> {
         }
     }
 
+    /// Takes out of each chain the faces that a pocket makes with its wall: their sharp edges never exist.
+    pub(super) fn trim_chains(&self, cover: &mut Cover) {
+        let pockets = cover.picks.iter().map(|pick| &pick.candidate).filter(|other| other.cutter.pocket().is_some());
+        let walls: BTreeSet<usize> = pockets.flat_map(|pocket| self.faces_made(pocket)).collect();
+        for Pick { candidate: Candidate { cutter, covers, .. }, .. } in &mut cover.picks {
+            let Cutter::Bevel(bevel) = cutter else { continue };
+            for link in (0..bevel.edges.len()).rev() {
+                let (face, witnesses) = (bevel.faces[link], self.witnesses_of(bevel.faces[link]));
+                if bevel.faces.len() > 1 && walls.contains(&face) && witnesses.clone().all(|w| cover.counts[w] > 1) {
+                    _ = (bevel.faces.remove(link), bevel.forms.remove(link), bevel.edges.remove(link));
+                    covers.retain(|witness| !witnesses.contains(witness));
+                    witnesses.for_each(|witness| cover.counts[witness] -= 1);
+                }
+            }
+        }
+    }
+
+    /// What is safe to keep of a pick that failed the proof: a pocket down to the top of its floor fillets.
+    pub fn salvaged(&self, pick: &Pick) -> Option<Pick> {
+        let (view, pocket) = (&self.views[pick.candidate.view], pick.candidate.cutter.pocket()?);
+        let floor = Some(pocket.floor + pocket.floor_radius()?).filter(|&floor| floor < view.top - view.slack)?;
+        let mut kept = pick.clone();
+        kept.candidate.cutter = Cutter::Pocket(Pocket::new(view, floor, Vec::new()));
+        kept.candidate.covers.retain(|&witness| view.height_of(self.witnesses[witness].at) > floor);
+        Some(kept)
+    }
+
     fn needed_cells(&self, cover: &Cover, index: usize, pocket: &Pocket) -> Vec<usize> {
         let own = &cover.picks[index].candidate;
         let view = &self.views[own.view];
@@ -49,7 +76,11 @@ impl Catalogue<'_> {
             Cutter::Pocket(deeper) => {
                 deeper.floor_radius().is_none_or(|r| other.view == own.view && deeper.floor + r < pocket.floor)
             }
-            Cutter::Hole(_) => true,
+            // A hole in the floor is no reason to go round it.
+            Cutter::Hole(_) => {
+                let breaks_wall = |face: usize| self.solid.reach(face, &view.up()) > pocket.floor + view.slack;
+                other.view != own.view || self.faces_made(other).into_iter().any(breaks_wall)
+            }
             Cutter::Bevel(_) => false,
         };
         let others: Vec<&Candidate> = others.filter(is_sharp).collect();

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use billet_kernel::{Gap, Shape, Surface};
+use billet_kernel::{Gap, Place, Shape, Surface};
 use nalgebra::Point2;
 
 use super::{Finding, exceeds};
@@ -79,6 +79,8 @@ fn wall(solid: &Solid<'_>, a: &Face, b: &Face) -> Option<Gap> {
     let faces_away = |face: &Face, at, way: nalgebra::Vector3<f64>| {
         normal_at(&face.surface, at).is_none_or(|normal| normal.dot(&way) < -FACING)
     };
-    (faces_away(a, gap.from, way) && faces_away(b, gap.to, -way) && solid.holds(nalgebra::center(&gap.from, &gap.to)))
-        .then_some(gap)
+    (faces_away(a, gap.from, way)
+        && faces_away(b, gap.to, -way)
+        && solid.body.place(nalgebra::center(&gap.from, &gap.to)) != Ok(Place::Outside))
+    .then_some(gap)
 }

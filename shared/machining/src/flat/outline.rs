@@ -7,7 +7,7 @@ use billet_model::{Outline, Region, Side};
 use nalgebra::Point2;
 
 use super::arrangement::area_of;
-use super::{Arrangement, SideExt, arc_about};
+use super::{Arrangement, SideExt, Stroke, arc_about, span_of, widened};
 
 /// Borders in a row on one carrier.
 struct Run<'a> {
@@ -30,6 +30,29 @@ impl Arrangement {
             }
         }
         regions
+    }
+
+    /// The same area in regions whose islands touch nothing, since kernels stumble over a face that pinches itself.
+    pub fn unpinched_regions(&self, cells: &[usize]) -> Vec<Region> {
+        let (loops, regions) = (self.loops(cells), self.regions(cells));
+        let mut passes: HashMap<usize, usize> = HashMap::new();
+        loops.iter().flatten().for_each(|&border| *passes.entry(self.start(border)).or_default() += 1);
+        let outline: Vec<Side> = regions.iter().flat_map(Region::sides).cloned().collect();
+        let [low, high] = widened(span_of(outline.iter().flat_map(Side::span)), 100.0 * self.slack);
+        let across = |borders: &Vec<usize>| {
+            let sides = || borders.iter().map(|&border| self.side(border));
+            let [from, to] = span_of(sides().flat_map(Side::span));
+            let y = from.y + 0.4375 * (to.y - from.y);
+            let is_pinched = area_of(sides()) < 0.0 && borders.iter().any(|&border| passes[&self.start(border)] > 1);
+            is_pinched.then(|| Side::line(Point2::new(low.x, y), Point2::new(high.x, y), ""))
+        };
+        let cuts: Vec<Side> = loops.iter().filter_map(across).collect();
+        if cuts.is_empty() {
+            return regions;
+        }
+        let strokes = outline.iter().cloned().chain(cuts).map(|side| Stroke { side, rough: false });
+        let parted = Self::new(strokes.collect(), self.slack);
+        parted.cells_within(&outline).into_iter().flat_map(|cell| parted.regions(&[cell])).collect()
     }
 
     /// Loops of borders round the cells. None passes a knot twice.
@@ -86,10 +109,16 @@ impl Arrangement {
 
     fn corner(&self, before: &Run<'_>, after: &Run<'_>) -> Point2<f64> {
         let knot = after.whole.from;
-        let found = before.carrier.meetings(after.carrier, self.slack);
-        let nearest = found.into_iter().min_by(|a, b| (a - knot).norm().total_cmp(&(b - knot).norm()));
         let room = (0.2 * before.whole.length().min(after.whole.length())).min(1000.0 * self.slack);
-        nearest.filter(|point| (point - knot).norm() < room).unwrap_or(knot)
+        let meetings = |slack: f64| {
+            before.carrier.meetings(after.carrier, slack).into_iter().filter(|point| (point - knot).norm() < room)
+        };
+        // Sides that leave a cusp and truly cross there must end where they last do, or the loop crosses itself.
+        let onward = after.whole.tangent(0.0);
+        let is_cusp = before.whole.tangent(1.0).dot(&onward) < -0.99;
+        let last = meetings(1e-10).filter(|_| is_cusp).max_by(|a, b| (a - b).dot(&onward).total_cmp(&0.0));
+        last.or_else(|| meetings(self.slack).min_by(|a, b| (a - knot).norm().total_cmp(&(b - knot).norm())))
+            .unwrap_or(knot)
     }
 }
 

@@ -39,7 +39,9 @@ impl<'a> Job<'a> {
         let chosen = |demand: Demand| (demand, demand.choose(given));
         let (depth, reach, clearance, tools) = match operation.cutter() {
             Cutter::Pocket(pocket) => {
-                let clearance = Clearance::of(view, candidate, pocket);
+                let walls: Vec<_> =
+                    made.iter().filter(|&&face| view.is_wall[face]).map(|&face| &solid.faces[face]).collect();
+                let clearance = Clearance::of(view, candidate, pocket, &walls);
                 let span = catalogue.stock.span_over(view, &candidate.cells);
                 let (entry, floor) = (entry.min(span.end), pocket.floor.max(span.start));
                 let reach = entry.max(clearance.rim) - floor;

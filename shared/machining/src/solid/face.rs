@@ -106,7 +106,8 @@ impl Face {
     }
 
     pub(super) fn reach(&self, way: &Vector3<f64>, edges: &[Edge]) -> f64 {
-        if !is_ruled(&self.surface) {
+        // Away from its edges a face has a summit only where it looks that way, or the opposite one.
+        if !is_ruled(&self.surface) && self.normals.iter().any(|normal| normal.dot(way).abs() > 0.7) {
             let reaches = self.pieces.iter().map(|piece| piece.reach(way).unwrap_or(self.bounds.reach(way)));
             return reaches.fold(f64::MIN, f64::max);
         }

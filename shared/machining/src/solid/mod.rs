@@ -103,6 +103,10 @@ impl<'a> Solid<'a> {
         Some(station.inward.dot(&normal_at(&self.faces[rim.neighbour?].surface, station.at)?))
     }
 
+    pub fn may_be_smooth(&self, rim: &Rim) -> bool {
+        self.crease(rim).is_none_or(|sine| sine.abs() < 0.02)
+    }
+
     /// Whether a ray meets no face.
     pub fn is_clear(&self, origin: Point3<f64>, direction: Way) -> bool {
         let blocks = |face: &Face| {

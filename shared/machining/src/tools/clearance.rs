@@ -5,6 +5,7 @@ use nalgebra::{Point2, Vector2};
 
 use crate::cutter::{Candidate, Pocket};
 use crate::flat::{Finder, SideExt, widened};
+use crate::solid::Face;
 use crate::view::View;
 
 pub struct Clearance {
@@ -20,7 +21,8 @@ pub struct Clearance {
 const AMPLE: f64 = 200.0;
 
 impl Clearance {
-    pub fn of(view: &View, candidate: &Candidate, pocket: &Pocket) -> Self {
+    /// `made` are the walls that it makes.
+    pub fn of(view: &View, candidate: &Candidate, pocket: &Pocket, made: &[&Face]) -> Self {
         let is_open = |cell: usize| view.is_free(cell, pocket.floor) || candidate.has_cell(cell);
         let mut room: Vec<usize> = Vec::new();
         for &cell in &candidate.cells {
@@ -49,7 +51,13 @@ impl Clearance {
         };
         let finder = Finder::new(walls.iter().map(Side::span).enumerate());
         let mut radius = AMPLE / 2.0;
-        for wall in walls.iter().filter(is_own) {
+        let is_made = |side: &&Side| {
+            made.iter().any(|face| {
+                let at = view.lift(side.point(0.4871), view.height_of(face.bounds.center()));
+                face.bounds.distance_to(at) < view.slack && face.distance_from_surface(at) < 4.0 * view.slack
+            })
+        };
+        for wall in walls.iter().filter(is_own).filter(is_made) {
             radius = radius.min(wall.bend.filter(|bend| bend.turn > 0.0).map_or(f64::MAX, |bend| bend.radius));
             let near = finder.meeting(widened(wall.span(), 2.0 * radius)).into_iter().map(|other| &walls[other]);
             radius = near

@@ -1,0 +1,122 @@
+//! Precedence, and what follows from the order of a plan.
+
+mod access;
+mod order;
+
+use std::collections::BTreeSet;
+
+use self::access::Access;
+use crate::cover::Catalogue;
+use crate::cutter::{Cutter, Head};
+use crate::operation::{Operation, Timing};
+
+/// How much it matters that one feature comes before another.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Need {
+    /// The later one is then shorter.
+    Helps = 1,
+    /// A drill would otherwise start on a slope.
+    Should = 100,
+    /// The later one's tool cannot get there otherwise.
+    Must = 10_000,
+}
+
+/// Puts the operations in machining order. A drill counts as slanted from `slanted` radians.
+pub fn schedule(catalogue: &Catalogue<'_>, mut operations: Vec<Operation>, slanted: f64) -> Vec<Operation> {
+    let accesses = Access::of_all(catalogue, &operations);
+    let earlier = precedence(catalogue, &operations, &accesses, slanted);
+    let setups = order::setups(&mut operations, &earlier).into_iter().enumerate();
+    let numbered = |(setup, members)| {
+        order::within_setup(&operations, &earlier, members).into_iter().map(move |index| (index, setup))
+    };
+    let order: Vec<(usize, usize)> = setups.flat_map(numbered).collect();
+    let mut places = vec![0; operations.len()];
+    order.iter().enumerate().for_each(|(place, (index, _))| places[*index] = place);
+    for (index, setup) in order {
+        let is_before = |other: usize| places[other] < places[index];
+        let before: BTreeSet<usize> =
+            earlier[index].iter().map(|(other, _)| *other).filter(|&other| is_before(other)).collect();
+        let (view, access) = (&catalogue.views[operations[index].view()], &accesses[index]);
+        let (entry, slant) = match operations[index].cutter() {
+            Cutter::Hole(drill)
+                if !access.lids.iter().all(|removers| removers.iter().any(|&other| is_before(other))) =>
+            {
+                let passage = catalogue.stock.passage(view.plane.lift(drill.center), view.up());
+                let skin = drill.start(passage.map_or(view.top, |passage| passage.end));
+                let tilt = catalogue.stock.normal_near(view.lift(drill.center, skin)).angle(&view.up());
+                let is_bared = access.lids.iter().flatten().any(|&other| is_before(other)) && access.tilt > slanted;
+                let tilt = if catalogue.stock.is_flat_towards(&view.up()) { 0.0 } else { tilt };
+                (skin.max(access.mouth), if is_bared { access.tilt } else { tilt })
+            }
+            Cutter::Hole(_) => (access.mouth, access.tilt),
+            _ => {
+                let openers =
+                    before.iter().map(|&other| &operations[other]).filter(|other| opens(other, &operations[index]));
+                (
+                    openers
+                        .filter_map(|other| other.cutter().pocket())
+                        .map(|pocket| pocket.floor)
+                        .fold(view.top, f64::min),
+                    0.0,
+                )
+            }
+        };
+        let after: BTreeSet<usize> = before.into_iter().map(|other| places[other]).collect();
+        operations[index].timing = Timing { setup, after: after.into_iter().collect(), entry, slant };
+    }
+    let mut placed: Vec<(usize, Operation)> = places.into_iter().zip(operations).collect();
+    placed.sort_by_key(|(place, _)| *place);
+    placed.into_iter().map(|(_, operation)| operation).collect()
+}
+
+/// For each operation, those that should come before it.
+fn precedence(
+    catalogue: &Catalogue<'_>,
+    operations: &[Operation],
+    accesses: &[Access],
+    slanted: f64,
+) -> Vec<Vec<(usize, Need)>> {
+    let mut earlier = vec![Vec::new(); operations.len()];
+    for (index, (operation, access)) in operations.iter().zip(accesses).enumerate() {
+        let is_flat = catalogue.stock.is_flat_towards(&catalogue.views[operation.view()].up());
+        let need = match operation.cutter() {
+            Cutter::Pocket(_) => {
+                let openers = (0..operations.len()).filter(|&other| opens(&operations[other], operation));
+                earlier[index].extend(openers.map(|other| (other, Need::Helps)));
+                continue;
+            }
+            Cutter::Bevel(_) => Need::Must,
+            Cutter::Hole(drill) if matches!(drill.head, Some(Head::Sink { .. })) => Need::Must,
+            // It is drilled first, from flat stock, through its optional volume.
+            Cutter::Hole(_) if access.tilt > slanted && is_flat => {
+                let slopes: BTreeSet<usize> = access.lids.iter().flatten().copied().collect();
+                slopes.into_iter().for_each(|slope| earlier[slope].push((index, Need::Should)));
+                continue;
+            }
+            Cutter::Hole(_) if access.tilt <= slanted && !is_flat => Need::Should,
+            Cutter::Hole(_) => Need::Helps,
+        };
+        // One remover of each lid is enough: one that is needed anyway, or else one of the same setup.
+        let mut openers = BTreeSet::new();
+        for removers in &access.lids {
+            let best = removers
+                .iter()
+                .min_by_key(|&other| (!openers.contains(other), operations[*other].view() != operation.view()));
+            openers.extend(best.copied());
+        }
+        earlier[index].extend(openers.into_iter().map(|opener| (opener, need)));
+    }
+    earlier
+}
+
+fn is_bevel(operation: &Operation) -> bool {
+    matches!(operation.cutter(), Cutter::Bevel(_))
+}
+
+/// Whether one pocket starts in the floor of another.
+fn opens(upper: &Operation, lower: &Operation) -> bool {
+    let (Some(a), Some(b)) = (upper.cutter().pocket(), lower.cutter().pocket()) else { return false };
+    upper.view() == lower.view()
+        && a.floor > b.floor
+        && lower.pick.candidate.cells.iter().all(|&cell| upper.pick.candidate.has_cell(cell))
+}
