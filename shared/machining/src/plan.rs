@@ -44,7 +44,7 @@ pub fn proven(catalogue: &mut Catalogue<'_>, builder: &Builder<'_>, units: Units
                     Doubt {
                         operations: (0..picks.len()).filter(cuts).collect(),
                         cause: "the replay cuts the part".into(),
-                        was_built: true,
+                        cost: 1,
                     }
                 }
             },
@@ -56,12 +56,12 @@ pub fn proven(catalogue: &mut Catalogue<'_>, builder: &Builder<'_>, units: Units
             break;
         }
         doubt.operations.iter().for_each(|&index| catalogue.distrust(&picks[index]));
-        if replans > 0 && round < MOST_PROOFS / 2 {
-            (picks, replans) = (catalogue.choose(), replans - usize::from(doubt.was_built));
+        if replans >= doubt.cost.max(1) && round < MOST_PROOFS / 2 {
+            (picks, replans) = (catalogue.choose(), replans - doubt.cost);
         } else {
             let kept =
                 |(index, pick)| if doubt.operations.contains(&index) { catalogue.salvaged(&pick) } else { Some(pick) };
-            picks = picks.into_iter().enumerate().filter_map(kept).collect();
+            (picks, replans) = (picks.into_iter().enumerate().filter_map(kept).collect(), 0);
         }
     }
     Err(Problem::failed(format!("no plan could be proven: {cause}")))

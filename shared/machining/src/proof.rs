@@ -30,19 +30,19 @@ pub struct Proof {
 pub struct Doubt {
     pub operations: BTreeSet<usize>,
     pub cause: String,
-    /// It took a build of the replay to find out.
-    pub was_built: bool,
+    /// How many new plans it is worth: none if nothing was built, and all if the kernel got stuck.
+    pub cost: usize,
 }
 
 fn doubt<T>(
     operations: impl IntoIterator<Item = usize>,
     cause: impl Into<String>,
-    was_built: bool,
+    cost: usize,
 ) -> Result<Result<T, Doubt>> {
-    Ok(Err(Doubt { operations: operations.into_iter().collect(), cause: cause.into(), was_built }))
+    Ok(Err(Doubt { operations: operations.into_iter().collect(), cause: cause.into(), cost }))
 }
 
-/// Once `patience` blends have failed, the rest are not tried.
+/// Once `patience` features have failed, the rest are not tried.
 pub fn prove(
     catalogue: &Catalogue<'_>,
     operations: &[Operation],
@@ -53,7 +53,7 @@ pub fn prove(
     let _stage = tracing::info_span!(target: "billet::stage", "prove").entered();
     let intruders = intruders(catalogue, operations);
     if !intruders.is_empty() {
-        return doubt(intruders, "a feature would cut the part", false);
+        return doubt(intruders, "a feature would cut the part", 0);
     }
     let writer = Replay::new(catalogue, units);
     let (mut steps, mut failed, mut cause) = (writer.steps(operations), BTreeSet::new(), None);
@@ -62,6 +62,7 @@ pub fn prove(
         let refusal = || Problem::new(problem.code, format!("the plan cannot be replayed: {}", problem.detail));
         place.filter(|_| problem.code != Code::MemoryLimit).ok_or_else(refusal)
     };
+    let mut cost = 1;
     // All that fail are found in one pass: the builder has cached what comes before each.
     let (replay, made) = loop {
         let replay = writer.document(&steps);
@@ -70,10 +71,13 @@ pub fn prove(
                 Ok(made) => break (replay, made.ok_or_else(|| Problem::failed("the replay has no stock"))?),
                 Err(problem) => problem,
             },
-            Err(problem) => return doubt([steps[culprit(&steps, &problem)?].operation], problem.detail, false),
+            Err(problem) => return doubt([steps[culprit(&steps, &problem)?].operation], problem.detail, 0),
         };
         let place = culprit(&steps, &problem)?;
-        let end = if steps[place].blends.is_some() && failed.len() >= patience { steps.len() } else { place + 1 };
+        let end = if failed.len() >= patience { steps.len() } else { place + 1 };
+        if failed.len() >= patience && steps[place].blends.is_none() {
+            cost = usize::MAX;
+        }
         failed.extend(steps.drain(place..end).map(|step| step.operation));
         cause.get_or_insert(problem.detail);
     };
@@ -92,10 +96,10 @@ pub fn prove(
         failed.extend(steps.iter().enumerate().filter(strays).map(|(_, step)| step.operation));
     }
     if !failed.is_empty() {
-        return doubt(failed, cause.unwrap_or("a feature does not do what it was meant to".into()), true);
+        return doubt(failed, cause.unwrap_or("a feature does not do what it was meant to".into()), cost);
     } else if excess < -noise || (!is_whole && excess <= 0.0 && drift * wanted.volume() > noise * solid.size()) {
         let blends = steps.iter().filter(|step| step.blends.is_some()).map(|step| step.operation);
-        return doubt(blends, format!("the replay has {:.4} mm³ less than the part", -excess), true);
+        return doubt(blends, format!("the replay has {:.4} mm³ less than the part", -excess), cost);
     }
     let mut volumes = vec![0.0; operations.len()];
     changes.for_each(|(change, step)| volumes[step.operation] -= change);

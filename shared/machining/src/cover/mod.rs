@@ -105,6 +105,14 @@ impl<'a> Catalogue<'a> {
             () if solid.faces.len() > MANY_FACES => WORTH_A_SETUP * area,
             () => 0.0,
         };
+        if is_cast || (hopeless > 0 && solid.faces.len() > MANY_FACES) {
+            // Such a pocket grazes many curved faces, which is slow in the kernel and of use only for its bulk.
+            for entry in 0..self.candidates.len() {
+                let candidate = &self.candidates[entry].candidate;
+                let is_ragged = candidate.is_slice() && self.is_ragged(candidate, 8);
+                self.candidates[entry].candidate.roughs |= is_ragged;
+            }
+        }
         let mut worth: Vec<f64> = solid.faces.iter().map(|face| face.area).collect();
         self.bores.iter().flat_map(Bore::barrel_faces).for_each(|face| worth[face] += 2.0 * least);
         while self.views.len() < first + MORE_VIEWS
@@ -116,7 +124,7 @@ impl<'a> Catalogue<'a> {
             self.convert(tried.len(), sections, bevels);
             self.test();
             let is_wanted = |Entry { candidate, .. }: &Entry| {
-                candidate.view != tried.len() || !candidate.is_slice() || !(is_cast || self.is_ragged(candidate))
+                candidate.view != tried.len() || !candidate.is_slice() || !(is_cast || self.is_ragged(candidate, 48))
             };
             let mut wanted = self.candidates.iter().map(is_wanted).collect::<Vec<_>>().into_iter();
             self.candidates.retain(|_| wanted.next() == Some(true));
@@ -124,8 +132,8 @@ impl<'a> Catalogue<'a> {
     }
 
     /// Whether a pocket's outline mostly follows the shadows of faces that it does not make.
-    fn is_ragged(&self, pocket: &Candidate) -> bool {
-        let (map, most) = (&self.views[pocket.view].map, 48 + 4 * self.faces_made(pocket).len());
+    fn is_ragged(&self, pocket: &Candidate, spare_sides: usize) -> bool {
+        let (map, most) = (&self.views[pocket.view].map, spare_sides + 2 * self.faces_made(pocket).len());
         map.rim(&pocket.cells).len() > most
             && map.regions(&pocket.cells).iter().flat_map(|region| region.sides()).count() > most
     }

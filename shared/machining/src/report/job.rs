@@ -109,7 +109,10 @@ impl<'a> Job<'a> {
     pub fn shape(&self) -> Result<Shape> {
         let (view, entry) = (self.view, self.operation.timing.entry);
         match self.operation.cutter() {
-            Cutter::Pocket(pocket) => self.in_stock(&prisms(view, &self.operation.regions, pocket.floor, entry)),
+            // A little above the floor, with which it would flicker.
+            Cutter::Pocket(pocket) => {
+                self.in_stock(&prisms(view, &self.operation.regions, pocket.floor + 2e-3 * self.depth, entry))
+            }
             Cutter::Hole(drill) => {
                 let shown = Drill { shoulder: entry - self.depth, ..*drill };
                 shown.form(view, entry).solid()

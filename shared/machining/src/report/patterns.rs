@@ -33,8 +33,11 @@ pub enum Layout {
     Group { count: usize },
 }
 
+/// The first of some equal holes, and the centre and the id of each.
+type Group<'a> = (&'a Feature, &'a Job<'a>, Vec<(Point2<f64>, &'a str)>);
+
 pub fn all(study: &Study<'_>, features: &[Feature]) -> Vec<Pattern> {
-    let mut groups: Vec<(&Feature, &Job<'_>, Vec<(Point2<f64>, &str)>)> = Vec::new();
+    let mut groups: Vec<Group<'_>> = Vec::new();
     for (feature, job) in features.iter().zip(&study.jobs) {
         let Some(drill) = job.operation.cutter().drill() else { continue };
         let member = (drill.center, feature.id.as_str());
@@ -44,7 +47,7 @@ pub fn all(study: &Study<'_>, features: &[Feature]) -> Vec<Pattern> {
         }
     }
     groups.retain(|(.., members)| members.len() > 1);
-    let pattern = |(first, job, members): (&Feature, &Job<'_>, Vec<(Point2<f64>, &str)>)| {
+    let pattern = |(first, job, members): Group<'_>| {
         let points: Vec<Point2<f64>> = members.iter().map(|(center, _)| *center).collect();
         let (count, slack) = (points.len(), (20.0 * job.view.slack).max(1e-3));
         let step = |way: Vector2<f64>| study.point(job.view.plane.lift(way.into()));

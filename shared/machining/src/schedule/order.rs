@@ -19,12 +19,20 @@ pub(super) fn setups(operations: &mut [Operation], earlier: &[Vec<(usize, Need)>
                 |other: usize| waiting.contains(&other) && operations[other].view() != operations[index].view();
             earlier[index].iter().filter(|(other, _)| is_elsewhere(*other)).map(|(_, need)| *need).collect::<Vec<_>>()
         };
+        let can_wait = |index: usize| {
+            is_bevel(&operations[index]) && operations[index].alternatives.iter().any(|other| views.contains(other))
+        };
         let harm = |&view: &usize| {
             let members = members(view);
             let is_stuck = members.iter().all(|&index| unmet(index).contains(&Need::Must));
             (
                 is_stuck,
-                members.iter().flat_map(|&index| unmet(index)).map(|need| need as usize).sum::<usize>(),
+                members
+                    .iter()
+                    .filter(|&&index| !can_wait(index))
+                    .flat_map(|&index| unmet(index))
+                    .map(|need| need as usize)
+                    .sum::<usize>(),
                 Reverse(members.len()),
             )
         };

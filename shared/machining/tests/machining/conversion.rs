@@ -133,5 +133,5 @@ fn a_threaded_hole_is_tapped_and_standard_sizes_are_named() {
 fn the_bracket_is_wholly_machined_with_its_patterns() {
     let plan = complete(&serde_json::from_str(include_str!("../../../../examples/bracket.json")).unwrap());
     assert_eq!(column(&plan["patterns"], "type"), ["circular", "grid", "linear"]);
-    assert_eq!(feature(&plan, "id", "bolt")["depth"], 12.0);
+    assert_eq!((number(&feature(&plan, "id", "bolt")["depth"]), rows(&plan["setups"]).len()), (12.0, 5));
 }

@@ -23,7 +23,7 @@ fn plane(axis: usize, height: f64) -> Value {
 }
 
 /// Profiles within a rectangle: round ones, arcs, inner loops, and pairs that touch or stand apart.
-fn profiles(dice: &mut Dice, [x, y]: [f64; 2], [a, b]: [f64; 2]) -> Value {
+fn profiles(dice: &mut Dice, [x, y]: [f64; 2], [a, b]: [f64; 2], may_be_hollow: bool) -> Value {
     let radius = a.min(b);
     let circle = |x: f64, radius: f64| json!({"type": "circle", "center": [x, y], "radius": radius});
     let rect = |x: f64, a: f64, b: f64, corner: f64| json!({"type": "rect", "center": [x, y], "size": [2.0 * a, 2.0 * b], "corner_radius": corner});
@@ -31,7 +31,7 @@ fn profiles(dice: &mut Dice, [x, y]: [f64; 2], [a, b]: [f64; 2]) -> Value {
     let arch = json!({"type": "path", "start": [x - a, y - b], "segments": [
         {"to": [x + a, y - b]}, {"to": [x + a, y + b - radius / 2.0]},
         {"to": [x - a, y + b - radius / 2.0], "through": [x, y + b]}]});
-    match dice.below(12) {
+    let mut drawn = match dice.below(12) {
         0 | 1 => json!([{"outer": circle(x, radius)}]),
         2 => json!([{"outer": circle(x, radius), "holes": [circle(x, radius / 2.0)]}]),
         3 | 4 => json!([{"outer": rect(x, a, b, 0.0)}]),
@@ -44,10 +44,17 @@ fn profiles(dice: &mut Dice, [x, y]: [f64; 2], [a, b]: [f64; 2]) -> Value {
             json!([{"outer": rect(x - a / 2.0, a / 2.0, b, 0.0)}, {"outer": rect(x + a / 2.0, a / 2.0, b / 2.0, 0.0)}])
         }
         _ => json!([{"outer": circle(x - 0.6 * a, radius / 3.0)}, {"outer": circle(x + 0.6 * a, radius / 3.0)}]),
+    };
+    if !may_be_hollow {
+        drawn[0] = json!({"outer": drawn[0]["outer"]});
     }
+    drawn
 }
 
 /// One to five added extrusions. Each later one starts on a side of the box round an earlier one, on any axis.
+///
+/// As in parts that are meant to be made, none grows into another, and none has an inner loop that is shut at both
+/// ends. Nothing else keeps them machinable.
 pub fn added(seed: u64) -> Value {
     let mut dice = Dice(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15));
     let mut boxes = vec![[[0.0; 3], [dice.between(30.0, 90.0), dice.between(30.0, 60.0), dice.between(5.0, 30.0)]]];
@@ -65,13 +72,20 @@ pub fn added(seed: u64) -> Value {
         let length = dice.between(5.0, 30.0);
         (low[axis], high[axis]) =
             if is_far { (high[axis], high[axis] + length) } else { (low[axis] - length, low[axis]) };
-        boxes.push([low, high]);
-        axes.push(axis);
+        if boxes.iter().all(|[from, to]| (0..3).any(|i| high[i] <= from[i] || to[i] <= low[i])) {
+            boxes.push([low, high]);
+            axes.push(axis);
+        }
     }
     let feature = |(index, (&[low, high], axis)): (usize, (&[[f64; 3]; 2], usize))| {
         let across = [(axis + 1) % 3, (axis + 2) % 3];
-        let profiles =
-            profiles(&mut dice, across.map(|i| (low[i] + high[i]) / 2.0), across.map(|i| (high[i] - low[i]) / 2.0));
+        let is_shut = |height: f64, end: usize| boxes.iter().any(|other| other[end][axis] == height);
+        let profiles = profiles(
+            &mut dice,
+            across.map(|i| (low[i] + high[i]) / 2.0),
+            across.map(|i| (high[i] - low[i]) / 2.0),
+            !(is_shut(low[axis], 1) && is_shut(high[axis], 0)),
+        );
         json!({"id": format!("pad{index}"), "type": "extrude", "distance": high[axis] - low[axis],
                "sketch": {"plane": plane(axis, low[axis]), "profiles": profiles}})
     };

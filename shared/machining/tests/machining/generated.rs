@@ -3,8 +3,12 @@ use crate::support::*;
 
 #[test]
 fn added_material_is_wholly_machined_in_nineteen_parts_of_twenty() {
-    let unfinished: Vec<u64> = (0..20).filter(|&seed| !is_complete(&plan(&added(seed)))).collect();
-    assert!(unfinished.len() <= 1, "{unfinished:?}");
+    let stays = |part: serde_json::Value| {
+        let plan = plan(&part);
+        (!is_complete(&plan)).then(|| format!("{part}\n{}", plan["unmachinable"]))
+    };
+    let unfinished: Vec<String> = (0..20).map(added).filter_map(stays).collect();
+    assert!(unfinished.len() <= 1, "{}", unfinished.join("\n"));
 }
 
 #[test]

@@ -93,7 +93,7 @@ pub fn assert_near(value: &Value, expected: f64, tolerance: f64) {
 /// A block of 80 × 50 × 20 with more features.
 pub fn block(more: impl IntoIterator<Item = Value>) -> Value {
     let block = json!({"id": "block", "type": "box", "size": [80, 50, 20]});
-    json!({"features": [block].into_iter().chain(more).collect::<Value>()})
+    json!({"features": std::iter::once(block).chain(more).collect::<Value>()})
 }
 
 /// From the top of the block.
