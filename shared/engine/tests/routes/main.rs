@@ -1,4 +1,4 @@
-//! The routes that rest on the constraint solver, through the engine's door.
+//! Routes through the engine's door.
 
 mod assembly_files;
 mod assembly_joints;
@@ -7,6 +7,7 @@ mod assembly_motion;
 mod assembly_solids;
 mod concept_layout;
 mod concept_parts;
+mod housing;
 mod linkage;
 mod sketch;
 mod sketch_profiles;
