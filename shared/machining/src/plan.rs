@@ -12,6 +12,8 @@ use crate::solid::Solid;
 
 /// A plan is made again about this often divided by the part's faces, since each proof builds them all.
 const EFFORT: usize = 350;
+/// On a part with more faces than this, a Boolean on whole solids takes too long to try for each awkward feature.
+const LARGE: usize = 200;
 const MOST_REPLANS: usize = 8;
 /// Proofs of any kind, those included that fail before anything is built.
 const MOST_PROOFS: usize = 24;
@@ -25,6 +27,7 @@ pub struct Proven {
 
 /// A drill counts as slanted from `slanted` radians.
 pub fn proven(catalogue: &mut Catalogue<'_>, builder: &Builder<'_>, units: Units, slanted: f64) -> Result<Proven> {
+    let builder = &if catalogue.solid.faces.len() > LARGE { builder.hasty() } else { builder.clone() };
     let mut replans = (EFFORT / catalogue.solid.faces.len()).clamp(1, MOST_REPLANS);
     let (patience, mut picks, mut cause) = (3 * replans, catalogue.choose(), String::new());
     for round in 0..MOST_PROOFS {

@@ -41,6 +41,8 @@ enum Pace {
     /// Follows when a quick build fails. Features keep their order, each face is checked when it is made, and what
     /// is free to choose is chosen otherwise.
     Careful,
+    /// As `Quick`, but gives up where only a Boolean on whole solids would help.
+    Hasty,
     /// The kernel's own Booleans on whole solids.
     Plain,
 }
@@ -60,6 +62,13 @@ impl<'a> Builder<'a> {
     /// Takes no shortcut: one Boolean on whole solids for each tool. The shortcuts are tested against this.
     pub fn plain() -> Self {
         Self { pace: Pace::Plain, ..Self::default() }
+    }
+
+    /// Refuses a feature at once where the slow ways would be needed. That suits a caller who tries features out on
+    /// a large part, and can do without some.
+    #[must_use]
+    pub fn hasty(&self) -> Self {
+        Self { pace: Pace::Hasty, ..self.clone() }
     }
 
     /// Where a feature refers to a face or an edge, the part so far is built to find it.
@@ -88,7 +97,7 @@ impl<'a> Builder<'a> {
     }
 
     fn build_at_pace(&self, history: &History, steps: usize) -> Result<Option<Model>> {
-        let stages = stages(history, steps, self.pace == Pace::Quick);
+        let stages = stages(history, steps, self.pace.takes_shortcuts());
         let chain = |key: &mut Key, stage: &Stage<'_>| {
             *key = key.then(stage);
             Some(*key)

@@ -10,6 +10,10 @@ use crate::cache::Prefix;
 use crate::{Blend, Body, Form, History, Rework, Tool};
 
 impl Pace {
+    pub fn takes_shortcuts(self) -> bool {
+        matches!(self, Self::Quick | Self::Hasty)
+    }
+
     /// Where seams and poles go at first, and on a second try, in radians. Those of earlier tools may be what the
     /// kernel stumbles over, so a careful build puts them all where nobody draws.
     fn seams(self) -> [f64; 2] {
@@ -51,7 +55,7 @@ impl Stage<'_> {
                 let _stage = tracing::info_span!(target: "billet::stage", "boolean").entered();
                 let mut rest = Vec::new();
                 for &tool in tools {
-                    let inlaid = (pace == Pace::Quick).then(|| after.body.inlay(tool.op, &tool.form, &tool.maker));
+                    let inlaid = pace.takes_shortcuts().then(|| after.body.inlay(tool.op, &tool.form, &tool.maker));
                     match inlaid {
                         Some(Ok(Some(change))) => after.record(tool.maker.step, Some(change)),
                         _ => rest.push(tool),
@@ -89,7 +93,7 @@ impl Prefix {
             self.take(step, apply_tool(&self.body, tool, pace).map_err(|problem| history.steps[step].blame(problem))?);
             return Ok(());
         }
-        let manner = Manner { deferring: pace == Pace::Quick, ..Manner::default() };
+        let manner = Manner { deferring: pace.takes_shortcuts(), ..Manner::default() };
         let batch = (pace != Pace::Plain).then(|| splice(&self.body, tools, pace.seams()[0], manner).ok()).flatten();
         if let Some((body, changes)) = batch.filter(|(body, _)| !body.is_empty()) {
             tools.iter().zip(changes).for_each(|(tool, change)| self.record(tool.maker.step, change));
@@ -120,7 +124,7 @@ fn apply_tool(body: &Body, tool: &Tool, pace: Pace) -> Result<Option<Body>> {
     };
     let (usual, [seam, other_seam]) = (Manner::default(), pace.seams());
     let tries = [
-        (seam, Manner { deferring: pace == Pace::Quick, ..usual }),
+        (seam, Manner { deferring: pace.takes_shortcuts(), ..usual }),
         (other_seam, usual),
         (seam, Manner { unmarked: true, ..usual }),
         (seam, Manner { fuzz: FUZZ, ..usual }),
@@ -128,6 +132,9 @@ fn apply_tool(body: &Body, tool: &Tool, pace: Pace) -> Result<Option<Body>> {
     ];
     let whole = |seam| Ok(changed(body, body.combined(tool.op, &tool.form.body(&tool.maker, body.datum(), seam)?)?));
     let quick = tries.into_iter().filter(|_| pace != Pace::Plain).find_map(spliced);
+    if quick.is_none() && pace == Pace::Hasty && !matches!(tool.form, Form::Solid { .. }) {
+        return Err(Problem::failed("the feature's faces do not cut the part's soundly"));
+    }
     let result = quick.map_or_else(|| whole(seam).or_else(|first| whole(other_seam).map_err(|_| first)), Ok);
     something_left(result.map_err(gave_up)?, "removes all of the part")
 }
