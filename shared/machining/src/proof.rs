@@ -16,6 +16,9 @@ use crate::operation::Operation;
 use crate::replay::{Replay, Step};
 use crate::solid::are_one;
 
+/// All that comes after a failed cut is worth more than a blend, so this many may fail before the rest is given up.
+const CUTS_TO_SPARE: usize = 24;
+
 pub struct Proof {
     pub replay: Value,
     /// What the replay makes.
@@ -74,8 +77,11 @@ pub fn prove(
             Err(problem) => return doubt([steps[culprit(&steps, &problem)?].operation], problem.detail, 0),
         };
         let place = culprit(&steps, &problem)?;
-        let end = if failed.len() >= patience { steps.len() } else { place + 1 };
-        if failed.len() >= patience && steps[place].blends.is_none() {
+        tracing::debug!(place, of = steps.len(), %problem, "a feature of the replay failed");
+        let is_cut = steps[place].blends.is_none();
+        let gives_up = failed.len() >= if is_cut { patience.max(CUTS_TO_SPARE) } else { patience };
+        let end = if gives_up { steps.len() } else { place + 1 };
+        if failed.len() >= patience && is_cut {
             cost = usize::MAX;
         }
         failed.extend(steps.drain(place..end).map(|step| step.operation));

@@ -61,7 +61,7 @@ fn it_is_clean_and_is_healed_when_a_reference_is_off() {
     let mut housing = example("housing");
     assert_eq!(ask("check", &housing)["defects"], json!([]));
     let clean = volume(&housing);
-    row_mut(&mut housing["features"], "floor")["offset"] = json!(0.04);
+    row_mut(&mut housing["features"], "post_top")["offset"] = json!([0, 0, -0.04]);
     let healed = ask("heal", &housing);
     assert!(!healed["fixed"].as_array().unwrap().is_empty());
     assert_eq!(healed["remaining"], json!([]));

@@ -38,10 +38,10 @@ enum Pace {
     /// Tools that do not meet go together out of turn, isolated ones need no Boolean, and only the faces that
     /// remain are checked.
     Quick,
-    /// Follows when a quick build fails. Features keep their order, each face is checked when it is made, and what
+    /// The last resort of a quick build. Features keep their order, each face is checked when it is made, and what
     /// is free to choose is chosen otherwise.
     Careful,
-    /// As `Quick`, but gives up where only a Boolean on whole solids would help.
+    /// As `Quick`, but checks each face when it is made, and gives up where only a Boolean on whole solids would help.
     Hasty,
     /// The kernel's own Booleans on whole solids.
     Plain,
@@ -90,7 +90,8 @@ impl<'a> Builder<'a> {
         match self.build_at_pace(history, steps) {
             Err(problem) if self.pace == Pace::Quick && problem.code == Code::FeatureFailed => {
                 tracing::debug!(%problem, "the quick build failed");
-                Self { pace: Pace::Careful, ..self.clone() }.build_at_pace(history, steps)
+                let at = |pace| Self { pace, ..self.clone() }.build_at_pace(history, steps);
+                at(Pace::Hasty).or_else(|_| at(Pace::Careful))
             }
             built => built,
         }

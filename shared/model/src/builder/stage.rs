@@ -93,7 +93,7 @@ impl Prefix {
             self.take(step, apply_tool(&self.body, tool, pace).map_err(|problem| history.steps[step].blame(problem))?);
             return Ok(());
         }
-        let manner = Manner { deferring: pace.takes_shortcuts(), ..Manner::default() };
+        let manner = Manner { deferring: pace == Pace::Quick, ..Manner::default() };
         let batch = (pace != Pace::Plain).then(|| splice(&self.body, tools, pace.seams()[0], manner).ok()).flatten();
         if let Some((body, changes)) = batch.filter(|(body, _)| !body.is_empty()) {
             tools.iter().zip(changes).for_each(|(tool, change)| self.record(tool.maker.step, change));
@@ -124,7 +124,7 @@ fn apply_tool(body: &Body, tool: &Tool, pace: Pace) -> Result<Option<Body>> {
     };
     let (usual, [seam, other_seam]) = (Manner::default(), pace.seams());
     let tries = [
-        (seam, Manner { deferring: pace.takes_shortcuts(), ..usual }),
+        (seam, Manner { deferring: pace == Pace::Quick, ..usual }),
         (other_seam, usual),
         (seam, Manner { unmarked: true, ..usual }),
         (seam, Manner { fuzz: FUZZ, ..usual }),

@@ -33,7 +33,8 @@ pub(super) fn rebuild(
         image.iter().zip(stays).filter(|(_, stays)| !**stays).map(|(shape, _)| shape.area()).sum::<Result<f64>>()?;
     let found = gone + faces.iter().map(|face| face.moments.area()).sum::<f64>();
     let due = near.face.moments.area() - near.far_holes.iter().map(|hole| hole.moments.area()).sum::<f64>();
-    if (found - due).abs() > 1e-6 * due + 1e-5 * near.face.bounds.diagonal() {
+    let excess = (found - due).abs() - 1e-6 * due - 1e-5 * near.face.bounds.diagonal();
+    if excess > 0.0 && excess > faces.iter().chain([&**near.face]).map(Face::bridged_area).sum() {
         return Err(Error::new(format!("a face of {due} mm² was cut into pieces of {found} mm²")));
     }
     for hole in &near.far_holes {
