@@ -15,6 +15,9 @@ const TURN: f64 = 0.2618;
 /// On spheres and tori the mesher strays up to this many times as far as it is asked to.
 const BULGE: f64 = 2.5;
 
+/// On a face with more loops than this, Watson's method takes far more time and memory than the other.
+const MANY_LOOPS: usize = 150;
+
 /// Each try's share of the tolerance and of the turn, and its method. Odd shares move every point.
 const TRIES: [(f64, f64, Method); 5] = [
     (1.0, 1.0, Method::Watson),
@@ -44,7 +47,11 @@ impl Mesh {
         let bulges = |face: &Shape| matches!(face.surface(), Ok(Surface::Sphere { .. } | Surface::Torus { .. }));
         let asked = if shape.faces().iter().any(bulges) { tolerance / BULGE } else { tolerance };
         let (mut cracked, mut cause) = (None, String::new());
-        for (finer, smoother, method) in TRIES {
+        let mut tries = TRIES;
+        if shape.faces().iter().any(|face| face.children().len() > MANY_LOOPS) {
+            tries.sort_by_key(|(_, _, method)| matches!(method, Method::Watson));
+        }
+        for (finer, smoother, method) in tries {
             let mesh = match triangulate(shape, asked * finer, TURN * smoother, method) {
                 Ok(faces) => Self { faces },
                 Err(error) => {
