@@ -111,3 +111,12 @@ proptest! {
         assert_close(watertight_volume(&rest), 18.0 - cells.len() as f64, 1e-6);
     }
 }
+
+#[test]
+fn a_sieve_of_many_holes_is_watertight() {
+    let hole = |i: u32| rod([f64::from(i % 16 * 10 + 5), f64::from(i / 16 * 10 + 5), -1.0], Vector3::z() * 4.0, 2.0);
+    let sieve = combined(Op::Cut, &block([0.0; 3], [160.0, 100.0, 2.0]), &(0..160).map(hole).collect::<Vec<_>>());
+    // A circle of 24 sides or more lacks at most 1.2 % of its area.
+    let share = (32000.0 - watertight_volume(&sieve)) / (160.0 * 8.0 * PI);
+    assert!((0.988..1.0).contains(&share), "{share}");
+}
