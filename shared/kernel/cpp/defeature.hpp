@@ -3,5 +3,5 @@
 #include "common.hpp"
 
 namespace billet {
-Owned defeature(const RawShape &solid, const RawShape &faces);
+Owned defeature(const RawShape &solid, const RawShape &faces, bool every);
 } // namespace billet

@@ -2,7 +2,6 @@
 
 #include <BOPAlgo_ArgumentAnalyzer.hxx>
 #include <BRepAdaptor_Curve.hxx>
-#include <BRepAlgoAPI_Defeaturing.hxx>
 #include <BRepFilletAPI_MakeChamfer.hxx>
 #include <BRepFilletAPI_MakeFillet.hxx>
 #include <BRepLib.hxx>
@@ -104,17 +103,6 @@ Owned hollow(const RawShape &solid, const RawShape &open, double thickness, bool
                              GeomAbs_Intersection);
   if (!maker.IsDone())
     throw std::runtime_error("the inner faces do not meet");
-  return own(maker.Shape());
-}
-
-Owned without_faces(const RawShape &solid, const RawShape &faces) {
-  BRepAlgoAPI_Defeaturing maker;
-  maker.SetShape(solid);
-  maker.AddFacesToRemove(members(faces));
-  maker.SetToFillHistory(false);
-  maker.Build();
-  if (!maker.IsDone() || maker.HasWarnings())
-    throw std::runtime_error("the faces around do not close the gap");
   return own(maker.Shape());
 }
 

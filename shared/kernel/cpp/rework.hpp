@@ -10,6 +10,5 @@ List chamfer(const RawShape &shape, const RawShape &tracked, const RawShape &edg
 List draft(const RawShape &shape, const RawShape &tracked, const RawShape &faces, const Xyz &pull, double angle,
            const Xyz &origin, const Xyz &normal);
 Owned hollow(const RawShape &solid, const RawShape &open, double thickness, bool thorough);
-Owned without_faces(const RawShape &solid, const RawShape &faces);
 bool crosses_itself(const RawShape &shape);
 } // namespace billet

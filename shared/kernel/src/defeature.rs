@@ -1,5 +1,6 @@
 //! Removes faces from a solid by extending their neighbours.
 
+use crate::twin::Twin;
 use crate::{Result, Shape};
 
 #[cxx::bridge(namespace = "billet")]
@@ -9,7 +10,7 @@ mod ffi {
 
         type RawShape = crate::shape::RawShape;
 
-        fn defeature(solid: &RawShape, faces: &RawShape) -> Result<UniquePtr<RawShape>>;
+        fn defeature(solid: &RawShape, faces: &RawShape, every: bool) -> Result<UniquePtr<RawShape>>;
     }
 }
 
@@ -18,5 +19,13 @@ mod ffi {
 pub fn defeature(solid: &Shape, faces: &[usize]) -> Result<Shape> {
     let copy = solid.deep_copy()?;
     let all = copy.faces();
-    Ok(Shape(ffi::defeature(&copy.0, &Shape::compound(faces.iter().map(|&face| &all[face])).0)?))
+    Ok(Shape(ffi::defeature(&copy.0, &Shape::compound(faces.iter().map(|&face| &all[face])).0, false)?))
+}
+
+impl Shape {
+    /// As [`defeature`], but an error unless the gap of every face is closed.
+    pub fn without_faces(&self, faces: &[Self]) -> Result<Self> {
+        let copy = Twin::of(self)?;
+        Ok(Self(ffi::defeature(&copy.shape.0, &copy.counterparts(faces).0, true)?))
+    }
 }

@@ -214,7 +214,7 @@ impl Strips {
         for breaks in knots.iter_mut().filter(|breaks| breaks.len() >= 2) {
             *breaks = breaks[1..breaks.len() - 1].to_vec();
         }
-        let ruled = matches!(surface, Surface::Cylinder { .. } | Surface::Cone { .. } | Surface::Extrusion);
+        let ruled = surface.is_ruled();
         let rule = match knots[1].len() {
             _ if ruled => GAUSS_3.to_vec(),
             0..4 => kronrod_15(),

@@ -39,7 +39,6 @@ mod ffi {
             normal: &[f64; 3],
         ) -> Result<UniquePtr<CxxVector<RawShape>>>;
         fn hollow(solid: &RawShape, open: &RawShape, thickness: f64, thorough: bool) -> Result<UniquePtr<RawShape>>;
-        fn without_faces(solid: &RawShape, faces: &RawShape) -> Result<UniquePtr<RawShape>>;
         fn crosses_itself(shape: &RawShape) -> Result<bool>;
     }
 }
@@ -94,12 +93,6 @@ pub fn hollow(solid: &Shape, open: &[Shape], thickness: f64, thorough: bool) -> 
 }
 
 impl Shape {
-    /// A solid with some faces taken out, and their neighbours drawn on until they meet.
-    pub fn without_faces(&self, faces: &[Self]) -> Result<Self> {
-        let copy = Twin::of(self)?;
-        Ok(Self(ffi::without_faces(&copy.shape.0, &copy.counterparts(faces).0)?))
-    }
-
     /// Whether any two of its faces, edges or vertices meet where they share nothing. This is slow.
     pub fn crosses_itself(&self) -> Result<bool> {
         Ok(ffi::crosses_itself(&self.deep_copy()?.0)?)
