@@ -6,6 +6,7 @@
 mod analytic;
 mod bounds;
 mod build;
+mod crossing;
 mod defeature;
 mod extent;
 mod freeform;
@@ -20,6 +21,7 @@ mod query;
 mod rework;
 mod shape;
 pub mod step;
+mod stitch;
 mod twin;
 
 use billet_document::{Code, Problem};
@@ -27,6 +29,7 @@ use billet_document::{Code, Problem};
 pub use self::analytic::{Curve, Line, Surface};
 pub use self::bounds::Bounds;
 pub use self::build::Sweep;
+pub use self::crossing::cross;
 pub use self::defeature::defeature;
 pub use self::extent::tight_bounds;
 pub use self::geometry::{Patch, Path, Trace};

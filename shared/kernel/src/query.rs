@@ -5,6 +5,7 @@ use std::ops::Range;
 use cxx::UniquePtr;
 use nalgebra::{Point2, Point3};
 
+use crate::crossing::Target;
 use crate::{Line, Result, Shape};
 
 #[cxx::bridge(namespace = "billet")]
@@ -106,7 +107,12 @@ impl Classifier {
 }
 
 /// Finds where lines cross a face.
-pub struct Caster(UniquePtr<ffi::RawCaster>);
+pub struct Caster {
+    face: Shape,
+    closed_form: Option<Target>,
+    /// The kernel's, made when the closed form first fails.
+    general: Option<UniquePtr<ffi::RawCaster>>,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Hit {
@@ -118,12 +124,19 @@ pub struct Hit {
 
 impl Caster {
     pub fn new(face: &Shape) -> Result<Self> {
-        Ok(Self(ffi::caster(&face.0)?))
+        Ok(Self { face: face.clone(), closed_form: Target::of(face)?, general: None })
     }
 
     pub fn hits(&mut self, line: &Line, within: Range<f64>) -> Result<Vec<Hit>> {
+        if let Some(Ok(hits)) = self.closed_form.as_ref().map(|target| target.hits(line, &within)) {
+            return Ok(hits);
+        }
+        let general = match &mut self.general {
+            Some(general) => general,
+            none => none.insert(ffi::caster(&self.face.0)?),
+        };
         let (from, along) = (line.origin.into(), (*line.direction).into());
-        let found = ffi::cast(self.0.pin_mut(), &from, &along, within.start, within.end)?;
+        let found = ffi::cast(general.pin_mut(), &from, &along, within.start, within.end)?;
         let hit = |&[distance, u, v, border]: &[f64; 4]| Hit {
             distance,
             parameters: Point2::new(u, v),

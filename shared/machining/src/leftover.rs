@@ -12,6 +12,8 @@ use crate::proof::Proof;
 
 /// With more faces than this, parting the leftover into lumps takes the kernel too long.
 const MOST_FACES: usize = 400;
+/// Likewise where that takes Booleans on whole solids.
+const MOST_FACES_FOR_BOOLEANS: usize = 80;
 
 pub struct Leftover {
     pub volume: f64,
@@ -62,8 +64,11 @@ pub fn leftovers(
     let (solid, made) = (catalogue.solid, proof.made.body());
     let mut unmade = catalogue.uncovered(operations.iter().map(|operation| &operation.pick.candidate));
     unmade.retain(|(_, points)| points.len() > 2 || !points.iter().all(|&point| solid.holds(point)));
-    let is_small = made.faces().len().max(solid.body.faces().len()) <= MOST_FACES;
-    let changes = is_small.then(|| made.changes_to(solid.body).ok()).flatten().unwrap_or_default();
+    let changes = match made.faces().len().max(solid.body.faces().len()) {
+        ..=MOST_FACES_FOR_BOOLEANS => made.changes_to(solid.body).unwrap_or_default(),
+        count if count <= MOST_FACES => made.changes_by_faces(solid.body).unwrap_or_default(),
+        _ => Vec::new(),
+    };
     let (mut lumps, mut missing) = (Vec::new(), Vec::new());
     for (op, shape) in changes {
         let Ok(moments) = shape.moments(made.datum()) else { continue };

@@ -34,7 +34,7 @@ pub fn find(study: &Study<'_>) -> Vec<Finding> {
         for b in near.filter(|b| !neighbours.contains(b) && solid.faces[*b].bounds.meets(&face.bounds.grown(limit))) {
             let maker = makers[a].max(makers[b]);
             let most = thinnest.get(&maker).map_or(limit, |known| known.distance);
-            if may_enclose(solid, a, b, most) && may_enclose(solid, b, a, most) {
+            if may_enclose(solid, a, b, most) && may_enclose(solid, b, a, most) && !share_a_corner(solid, a, b) {
                 thinnest.extend(
                     wall(solid, face, &solid.faces[b])
                         .filter(|gap| exceeds(most, gap.distance))
@@ -70,6 +70,11 @@ fn may_enclose(solid: &Solid<'_>, face: usize, other: usize, most: f64) -> bool 
         }
         _ => true,
     }
+}
+
+fn share_a_corner(solid: &Solid<'_>, a: usize, b: usize) -> bool {
+    let corners = |face: usize| solid.faces[face].rims.iter().flat_map(|rim| solid.edges[rim.edge].ends());
+    corners(a).any(|own| corners(b).any(|other| (own - other).norm() < solid.slack))
 }
 
 fn wall(solid: &Solid<'_>, a: &Face, b: &Face) -> Option<Gap> {

@@ -108,7 +108,7 @@ impl Arrangement {
     }
 
     pub fn cell_at(&self, point: Point2<f64>) -> Option<usize> {
-        self.finder.meeting([point, point]).into_iter().find(|&cell| self.surrounds(cell, point))
+        self.finder.first_at(point, |cell| self.surrounds(cell, point))
     }
 
     /// The cells inside closed loops that were among the strokes.

@@ -5,6 +5,8 @@ mod network;
 mod outline;
 mod side;
 
+use std::ops::ControlFlow;
+
 use billet_model::Side;
 use nalgebra::Point2;
 use rstar::primitives::{GeomWithData, Rectangle};
@@ -42,6 +44,18 @@ impl Finder {
             GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), index)
         };
         Self(RTree::bulk_load(spans.into_iter().map(entry).collect()))
+    }
+
+    /// The lowest of those that hold a point and pass a test.
+    pub fn first_at(&self, point: Point2<f64>, passes: impl Fn(usize) -> bool) -> Option<usize> {
+        let mut first = None;
+        let _ = self.0.locate_all_at_point_int(point.into(), |entry| {
+            if first.is_none_or(|first| entry.data < first) && passes(entry.data) {
+                first = Some(entry.data);
+            }
+            ControlFlow::<()>::Continue(())
+        });
+        first
     }
 
     /// Those that meet a rectangle, in rising order.

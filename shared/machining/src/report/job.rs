@@ -83,23 +83,24 @@ impl<'a> Job<'a> {
     pub fn maximal_volume(&self) -> Option<f64> {
         let (view, stock) = (self.view, self.stock);
         let is_square = stock.is_flat_towards(&view.up());
+        let in_stock = |form: &Form| stock.form().common_volume(form).ok();
         match (self.operation.cutter(), &self.clearance) {
             (Cutter::Pocket(pocket), Some(Clearance { room, .. })) if is_square => {
                 Some(room.iter().map(|&cell| view.map.cells[cell].area).sum::<f64>() * (view.top - pocket.floor))
             }
-            (Cutter::Pocket(pocket), Some(Clearance { room, .. })) => self
-                .in_stock(&prisms(view, &view.map.regions(room), pocket.floor, view.top + 1.0))
-                .and_then(|shape| shape.volume())
-                .ok(),
+            (Cutter::Pocket(pocket), Some(Clearance { room, .. })) => {
+                prisms(view, &view.map.regions(room), pocket.floor, view.top + 1.0).iter().map(in_stock).sum()
+            }
             (Cutter::Hole(drill), _) => {
                 let area: f64 = self.operation.pick.candidate.cells.iter().map(|&cell| view.map.cells[cell].area).sum();
                 let is_inside = (area / (PI * drill.widest().powi(2)) - 1.0).abs() < 1e-6
                     && drill.start(view.top) < view.top + view.slack;
                 let form = drill.form(view, view.top);
                 if is_square && is_inside && drill.floor_at(0.0) > view.bottom - view.slack {
-                    return Some(form.volume());
+                    Some(form.volume())
+                } else {
+                    in_stock(&form)
                 }
-                self.in_stock(&[form]).and_then(|shape| shape.volume()).ok()
             }
             _ => None,
         }

@@ -32,6 +32,10 @@ impl Edge {
         self.faces.iter().any(|&face| face != self.faces[0])
     }
 
+    pub fn ends(&self) -> [Point3<f64>; 2] {
+        [self.points[0], self.points[self.points.len() - 1]]
+    }
+
     pub fn length(&self) -> f64 {
         self.points.windows(2).map(|ends| (ends[1] - ends[0]).norm()).sum()
     }
@@ -46,6 +50,11 @@ impl Edge {
         match self.curve {
             Curve::Line(_) => sampled,
             Curve::Circle { axis, .. } if axis.direction.cross(way).norm() < 1e-12 => sampled,
+            Curve::Circle { axis, radius } => {
+                let summit = axis.origin + axis.offset_to(axis.origin + way).normalize() * radius;
+                let passes = |ends: &[Point3<f64>]| (ends[0] - summit).dot(&(ends[1] - summit)) < 0.0;
+                if self.points.windows(2).any(passes) { summit.coords.dot(way).max(sampled) } else { sampled }
+            }
             _ => self.path.summit(way).map_or(sampled, |summit| summit.coords.dot(way).max(sampled)),
         }
     }

@@ -25,6 +25,8 @@ pub struct Face {
     /// The sides of a flat face that has only lines and arcs.
     flat: Option<(Plane, Vec<Side>)>,
     casters: OnceCell<RefCell<Vec<Caster>>>,
+    /// Known reaches, which are slow to find where the face bulges.
+    summits: RefCell<Vec<(Vector3<f64>, f64)>>,
 }
 
 /// A face's use of an edge.
@@ -81,6 +83,7 @@ impl Face {
             area: parts.iter().map(|(piece, _)| piece.moments.area()).sum(),
             normals,
             casters: OnceCell::new(),
+            summits: RefCell::default(),
         })
     }
 
@@ -108,8 +111,13 @@ impl Face {
     pub(super) fn reach(&self, way: &Vector3<f64>, edges: &[Edge]) -> f64 {
         // Away from its edges a face has a summit only where it looks that way, or the opposite one.
         if !is_ruled(&self.surface) && self.normals.iter().any(|normal| normal.dot(way).abs() > 0.7) {
+            if let Some(&(_, known)) = self.summits.borrow().iter().find(|(other, _)| other == way) {
+                return known;
+            }
             let reaches = self.pieces.iter().map(|piece| piece.reach(way).unwrap_or(self.bounds.reach(way)));
-            return reaches.fold(f64::MIN, f64::max);
+            let reach = reaches.fold(f64::MIN, f64::max);
+            self.summits.borrow_mut().push((*way, reach));
+            return reach;
         }
         let tip = match self.surface {
             Surface::Cone { axis, .. } if self.pieces.iter().flat_map(Shape::edges).any(|e| e.is_degenerate()) => {
@@ -173,7 +181,7 @@ fn flat_outline(surface: &Surface, rims: &[Rim], edges: &[Edge]) -> Option<(Plan
     let plane = Plane::facing(origin, normal);
     let side = |rim: &Rim| {
         let edge = &edges[rim.edge];
-        let [from, to] = [edge.points[0], edge.points[edge.points.len() - 1]].map(|end| plane.project(end));
+        let [from, to] = edge.ends().map(|end| plane.project(end));
         match edge.curve {
             Curve::Line(_) => Some(Side::line(from, to, "")),
             Curve::Circle { axis, radius } if (to - from).norm() < 1e-6 => {

@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use billet_kernel::{Bounds, Error, Kind, Moments, Result, Shape, Surface};
-use nalgebra::Point3;
+use billet_kernel::{Bounds, Curve, Error, Kind, Moments, Result, Shape, Surface};
+use nalgebra::{Point3, Unit, Vector3};
 
 use crate::Origin;
 
@@ -69,6 +69,8 @@ impl Face {
     /// A piece that the kernel has cut.
     pub(super) fn cut(shape: &Shape, datum: Point3<f64>, deferring: bool) -> Result<Self> {
         let face = Self { unchecked: Some((shape.clone(), OnceLock::new())), ..Self::new(shape.clone(), datum)? };
+        // The check often takes a cusp for a crossing, and that must not come out late.
+        let deferring = deferring && (face.surface.is_plane() || !has_cusp(shape)?);
         if face.moments.area() > 0.0 && (deferring || face.is_valid()) {
             Ok(face)
         } else {
@@ -162,4 +164,19 @@ impl Face {
     pub(super) fn bytes(&self) -> u64 {
         2000 + 900 * self.frame.edges().len() as u64 + 80 * self.holes.len() as u64
     }
+}
+
+/// Whether a free-form edge leaves a vertex along another edge.
+fn has_cusp(face: &Shape) -> Result<bool> {
+    let edges: Vec<Shape> = face.edges().into_iter().filter(|edge| !edge.is_degenerate()).collect();
+    let mut departures = Vec::new();
+    for edge in edges.iter().map(Shape::forward) {
+        let (path, [start, end]) = (edge.path()?, edge.ends()?);
+        let is_plain = matches!(path.curve()?, Curve::Line(_) | Curve::Circle { .. });
+        departures.extend([(start, path.tangent(0.0), is_plain), (end, -path.tangent(1.0), is_plain)]);
+    }
+    let is_cusp = |(vertex, way, _): &(Shape, Unit<Vector3<f64>>, bool)| {
+        departures.iter().filter(|(other, its_way, _)| way.dot(its_way) > 0.9999 && other == vertex).count() > 1
+    };
+    Ok(departures.iter().filter(|(.., is_plain)| !is_plain).any(is_cusp))
 }

@@ -61,6 +61,9 @@ impl Stage<'_> {
                         _ => rest.push(tool),
                     }
                 }
+                if pace.takes_shortcuts() {
+                    rest = after.apply_in_closed_form(&rest, pace);
+                }
                 if !rest.is_empty() {
                     after.apply_tools(&rest, history, pace)?;
                 }
@@ -86,6 +89,28 @@ impl Prefix {
         }
     }
 
+    /// Tells whether the tools could be spliced at once.
+    fn splice(&mut self, tools: &[&Tool], seam: f64, manner: Manner) -> bool {
+        let Some((body, changes)) = splice(&self.body, tools, seam, manner).ok().filter(|(body, _)| !body.is_empty())
+        else {
+            return false;
+        };
+        tools.iter().zip(changes).for_each(|(tool, change)| self.record(tool.maker.step, change));
+        self.body = body;
+        true
+    }
+
+    /// Gives the tools that are left for the kernel.
+    fn apply_in_closed_form<'t>(&mut self, tools: &[&'t Tool], pace: Pace) -> Vec<&'t Tool> {
+        let manner = Manner { closed_form: true, deferring: pace == Pace::Quick, ..Manner::default() };
+        if tools.is_empty() || self.splice(tools, pace.seams()[0], manner) {
+            return Vec::new();
+        } else if tools.len() == 1 {
+            return tools.to_vec();
+        }
+        tools.chunks(tools.len().div_ceil(2)).flat_map(|half| self.apply_in_closed_form(half, pace)).collect()
+    }
+
     /// All at once, or else in halves, so that one awkward tool does not slow the others down.
     fn apply_tools(&mut self, tools: &[&Tool], history: &History, pace: Pace) -> Result<()> {
         if let [tool] = tools {
@@ -94,10 +119,7 @@ impl Prefix {
             return Ok(());
         }
         let manner = Manner { deferring: pace == Pace::Quick, ..Manner::default() };
-        let batch = (pace != Pace::Plain).then(|| splice(&self.body, tools, pace.seams()[0], manner).ok()).flatten();
-        if let Some((body, changes)) = batch.filter(|(body, _)| !body.is_empty()) {
-            tools.iter().zip(changes).for_each(|(tool, change)| self.record(tool.maker.step, change));
-            self.body = body;
+        if pace != Pace::Plain && self.splice(tools, pace.seams()[0], manner) {
             return Ok(());
         }
         tools.chunks(tools.len().div_ceil(2)).try_for_each(|half| self.apply_tools(half, history, pace))
@@ -113,7 +135,7 @@ fn splice(body: &Body, tools: &[&Tool], seam: f64, manner: Manner) -> billet_ker
     let operands: Vec<Operand<'_>> =
         tools.iter().zip(bodies).map(|(tool, body)| Operand { form: &tool.form, body }).collect();
     body.spliced(tools[0].op, &operands, manner)
-        .inspect_err(|error| tracing::debug!(%error, tools = tools.len(), "splice failed"))
+        .inspect_err(|error| tracing::debug!(%error, tools = tools.len(), step = tools[0].maker.step, manner.closed_form, "splice failed"))
 }
 
 /// None if the tool changes nothing.

@@ -5,17 +5,29 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use billet_document::part::{Op, Plane};
-use billet_kernel::{Error, Line, Result, Shape, Sweep};
+use billet_kernel::{Error, Line, Result, Shape, Sweep, boolean};
 use nalgebra::{Isometry3, Point3, Unit, Vector3};
 
 use super::{Form, Outline, Region, Side};
 use crate::Body;
+use crate::body::{Manner, Operand};
 use crate::origin::Maker;
 
 impl Form {
     /// The solid, checked against the form's own volume.
     pub fn solid(&self) -> Result<Shape> {
         self.body(&Maker::default(), self.plane().origin, 0.0)?.shape()
+    }
+
+    /// The volume that it has in common with another form.
+    pub fn common_volume(&self, other: &Self) -> Result<f64> {
+        let (maker, datum) = (Maker::default(), self.bounds().center());
+        let (own, tool) =
+            (self.body(&maker, datum, 0.0)?, [Operand { form: other, body: other.body(&maker, datum, 0.0)? }]);
+        match own.spliced(Op::Cut, &tool, Manner { closed_form: true, deferring: true, ..Manner::default() }) {
+            Ok((_, changes)) => Ok(-changes[0].unwrap_or_default()),
+            Err(_) => boolean(Op::Intersect, &tool[0].body.shape()?, &[own.shape()?], &[], 0.0)?.shape.volume(),
+        }
     }
 
     /// `seam` turns the seams of closed faces, which changes nothing but what the kernel may stumble over.

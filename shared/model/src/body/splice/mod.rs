@@ -12,7 +12,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use billet_document::part::Op;
-use billet_kernel::{Bounds, Error, Moments, Result, Shape, imprint};
+use billet_kernel::{Bounds, Error, Moments, Result, Shape, cross, imprint};
 
 use self::balance::{Balance, Choice};
 use self::rebuild::rebuild;
@@ -29,6 +29,8 @@ pub(crate) struct Operand<'a> {
 /// How a splice goes about its work.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Manner {
+    /// Crosses the faces in closed form, and not by the kernel's general fuse.
+    pub closed_form: bool,
     /// Faces this close count as touching.
     pub fuzz: f64,
     /// First rids the faces of the marks that mere touches have left, which the kernel can stumble over.
@@ -93,9 +95,9 @@ impl<'a> Splice<'a> {
             pieces.iter().zip(&comes).filter(|(_, c)| **c == Choice::In).map(|(p, _)| p).collect();
         let (datum, deferring) = (self.body.datum, self.manner.deferring);
         let rebuild = |((near, image), stays): ((_, &Vec<_>), &Vec<_>)| rebuild(near, image, stays, datum, deferring);
-        let rebuilt = nearby.iter().zip(&images).zip(&stays).map(rebuild).collect::<Result<Vec<_>>>()?;
         let arrive =
             |piece: &&Piece<'_>| Ok(Face::cut(&piece.shape, datum, deferring)?.descending_from(&piece.source.origins));
+        let rebuilt = nearby.iter().zip(&images).zip(&stays).map(rebuild).collect::<Result<Vec<_>>>()?;
         let arrived = arrivals.iter().map(arrive).collect::<Result<Vec<_>>>()?;
         for (piece, face) in arrivals.iter().zip(&arrived) {
             self.record(piece.operand, face.moments);
@@ -141,6 +143,8 @@ impl<'a> Splice<'a> {
         let own: Vec<Shape> = nearby.iter().map(|near| near.shape.clone()).collect();
         let mut images = if own.is_empty() {
             tools.into_iter().map(|face| vec![face]).collect()
+        } else if self.manner.closed_form {
+            cross(&own, &tools)?
         } else {
             imprint(&own, &tools, self.manner.fuzz)?
         };

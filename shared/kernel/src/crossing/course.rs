@@ -1,0 +1,191 @@
+//! The curve of an edge.
+
+use std::f64::consts::TAU;
+
+use nalgebra::{Point3, Vector3};
+
+use super::at_share;
+use super::quadric::Quadric;
+use super::zeros::{Zero, zeros};
+use crate::stitch::{self, EdgeKind};
+use crate::{Bounds, Path, Result, Shape};
+
+pub struct Course {
+    pub kind: Kind,
+    pub range: [f64; 2],
+    pub tolerance: f64,
+}
+
+pub enum Kind {
+    Line(Point3<f64>, Vector3<f64>),
+    Ellipse(Conic),
+    /// The point of a cone.
+    Tip(Point3<f64>),
+    /// With points at equal steps.
+    Other(Path, Vec<Point3<f64>>),
+}
+
+/// A centre and two half-axes.
+#[derive(Clone, Copy)]
+pub struct Conic {
+    pub center: Point3<f64>,
+    pub major: Vector3<f64>,
+    pub minor: Vector3<f64>,
+}
+
+impl Conic {
+    pub fn is_circle(&self) -> bool {
+        self.major.norm() - self.minor.norm() < 1e-12 * self.major.norm()
+    }
+
+    pub fn normal(&self) -> Vector3<f64> {
+        self.major.cross(&self.minor).normalize()
+    }
+
+    /// The multiples of the half-axes that lead to a point.
+    pub fn coordinates(&self, point: Point3<f64>) -> [f64; 2] {
+        [self.major, self.minor].map(|axis| (point - self.center).dot(&axis) / axis.norm_squared())
+    }
+
+    pub fn angle_of(&self, point: Point3<f64>) -> f64 {
+        let [cosine, sine] = self.coordinates(point);
+        sine.atan2(cosine)
+    }
+}
+
+impl Course {
+    /// Of a forward edge that starts at a point.
+    pub fn of(edge: &Shape, start: Point3<f64>) -> Result<Self> {
+        let facts = stitch::edge_facts(&edge.0)?;
+        let conic = Conic { center: facts.origin.into(), major: facts.major.into(), minor: facts.minor.into() };
+        let kind = match facts.kind {
+            EdgeKind::Line => Kind::Line(conic.center, conic.major),
+            EdgeKind::Circle | EdgeKind::Ellipse => Kind::Ellipse(conic),
+            EdgeKind::Tip => Kind::Tip(start),
+            _ => {
+                let path = edge.path()?;
+                let steps = (2 * path.breaks.len()).clamp(16, 128);
+                let points = (0..=steps).map(|step| path.point(step as f64 / steps as f64)).collect();
+                Kind::Other(path, points)
+            }
+        };
+        Ok(Self { kind, range: facts.range, tolerance: facts.tolerance })
+    }
+
+    /// The point, and its derivative.
+    pub fn at(&self, t: f64) -> (Point3<f64>, Vector3<f64>) {
+        match &self.kind {
+            Kind::Line(origin, direction) => (origin + direction * t, *direction),
+            Kind::Ellipse(Conic { center, major, minor }) => {
+                let (sine, cosine) = t.sin_cos();
+                (center + major * cosine + minor * sine, minor * cosine - major * sine)
+            }
+            Kind::Tip(point) => (*point, Vector3::zeros()),
+            Kind::Other(path, _) => path.at(t),
+        }
+    }
+
+    pub fn is_tip(&self) -> bool {
+        matches!(self.kind, Kind::Tip(_))
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let ends = Bounds::around(self.range.map(|t| self.at(t).0));
+        match &self.kind {
+            Kind::Line(..) | Kind::Tip(_) => ends,
+            Kind::Ellipse(conic) => {
+                let summits = (0..6).map(|i| conic.minor[i % 3].atan2(conic.major[i % 3]) + (i / 3) as f64 * TAU / 2.0);
+                ends.union(&Bounds::around(summits.map(|angle| self.at(self.nearest_angle(angle)).0)))
+            }
+            Kind::Other(_, points) => {
+                let longest = points.windows(2).map(|ends| (ends[1] - ends[0]).norm()).fold(0.0, f64::max);
+                Bounds::around(points.iter().copied()).grown(longest / 2.0)
+            }
+        }
+    }
+
+    /// The same angle within the range, or else the nearer end.
+    fn nearest_angle(&self, angle: f64) -> f64 {
+        let middle = at_share(self.range, 0.5);
+        (angle - ((angle - middle) / TAU).round() * TAU).clamp(self.range[0], self.range[1])
+    }
+
+    /// The parameter nearest a point, and the distance. Only for points near the curve is that the least.
+    pub fn nearest(&self, point: Point3<f64>) -> (f64, f64) {
+        let t = match &self.kind {
+            Kind::Line(origin, direction) => (point - origin).dot(direction),
+            Kind::Ellipse(conic) => self.nearest_angle(conic.angle_of(point)),
+            Kind::Tip(_) => self.range[0],
+            Kind::Other(_, points) => {
+                let on_chord = |(step, ends): (usize, &[Point3<f64>])| {
+                    let chord = ends[1] - ends[0];
+                    let share = ((point - ends[0]).dot(&chord) / chord.norm_squared()).clamp(0.0, 1.0);
+                    (
+                        (ends[0] + chord * share - point).norm_squared(),
+                        (step as f64 + share) / (points.len() - 1) as f64,
+                    )
+                };
+                let nearest = points.windows(2).enumerate().map(on_chord).min_by(|a, b| a.0.total_cmp(&b.0));
+                at_share(self.range, nearest.map_or(0.0, |(_, share)| share))
+            }
+        };
+        slide(|t| self.at(t), self.range, t, point)
+    }
+
+    /// Where it meets a surface; none if it lies in it.
+    pub fn meetings(&self, surface: &Quadric) -> Option<Vec<Zero>> {
+        let steps = match &self.kind {
+            Kind::Line(..) | Kind::Tip(_) => 2.0,
+            Kind::Ellipse(conic) => {
+                // A thin cylinder can pass twice through a short stretch of a wide circle.
+                let thinness = surface.round.map_or(1.0, |round| conic.major.norm() / round.radius);
+                (self.range[1] - self.range[0]) * 2.0 * thinness.clamp(1.0, 8.0) + 4.0
+            }
+            Kind::Other(_, points) => points.len() as f64,
+        };
+        let height = |t: f64| {
+            let (point, velocity) = self.at(t);
+            let (distance, gradient) = surface.distance(point);
+            (distance, gradient.dot(&velocity))
+        };
+        zeros(height, self.range, steps as u32, self.tolerance)
+    }
+
+    /// A surface through it that stands across one that it lies in.
+    pub fn fence(&self, ground: &Quadric) -> Option<Quadric> {
+        match &self.kind {
+            Kind::Line(_, direction) => {
+                let middle = self.at(at_share(self.range, 0.5)).0;
+                Some(Quadric::about(middle, direction.cross(&ground.normal(middle)).normalize(), None))
+            }
+            Kind::Ellipse(conic) if ground.round.is_some() => Some(Quadric::about(conic.center, conic.normal(), None)),
+            Kind::Ellipse(conic) if conic.is_circle() => {
+                Some(Quadric::about(conic.center, conic.normal(), Some(conic.major.norm())))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Moves a parameter along a curve towards a point. Gives the parameter and the distance.
+pub fn slide(
+    curve: impl Fn(f64) -> (Point3<f64>, Vector3<f64>),
+    [first, last]: [f64; 2],
+    start: f64,
+    point: Point3<f64>,
+) -> (f64, f64) {
+    let (mut t, mut best) = (start.clamp(first, last), (start, f64::INFINITY));
+    for _ in 0..12 {
+        let (at, velocity) = curve(t);
+        let (distance, ahead) = ((point - at).norm(), (point - at).dot(&velocity) / velocity.norm());
+        if distance >= best.1 {
+            break;
+        }
+        best = (t, distance);
+        if ahead.is_nan() || ahead.abs() < 1e-13 + 1e-3 * distance {
+            break;
+        }
+        t = (t + ahead / velocity.norm()).clamp(first, last);
+    }
+    best
+}

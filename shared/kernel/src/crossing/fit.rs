@@ -1,0 +1,71 @@
+//! A smooth B-spline through a curve, with the curve's own parameter.
+
+use nalgebra::{DMatrix, SVector};
+
+use super::at_share;
+use crate::stitch::Spline;
+use crate::{Error, Result};
+
+const DEGREE: usize = 7;
+const MOST_SPANS: usize = 96;
+
+/// Interpolates at the Greville points, and halves each span in which some coordinate strays by more than `allowed`.
+pub fn fit<const N: usize>(
+    curve: impl Fn(f64) -> SVector<f64, N>,
+    range: [f64; 2],
+    allowed: SVector<f64, N>,
+) -> Result<Spline> {
+    let mut breaks = range.to_vec();
+    while breaks.len() <= MOST_SPANS {
+        let knots = [&[range[0]; DEGREE], &breaks[..], &[range[1]; DEGREE]].concat();
+        let Some(poles) = interpolate(&curve, &knots) else { break };
+        let fits = |t: f64| {
+            let (first, weights) = basis(&knots, t);
+            let point: SVector<f64, N> = weights.iter().zip(&poles[first..]).map(|(weight, pole)| pole * *weight).sum();
+            (point - curve(t)).abs() <= allowed
+        };
+        let mut finer = vec![range[0]];
+        for span in breaks.windows(2).map(|ends| [ends[0], ends[1]]) {
+            if ![0.06, 0.27, 0.5, 0.73, 0.94].into_iter().all(|share| fits(at_share(span, share))) {
+                finer.push(at_share(span, 0.5));
+            }
+            finer.push(span[1]);
+        }
+        if finer.len() == breaks.len() {
+            return Ok(Spline { breaks, poles: poles.iter().flatten().copied().collect() });
+        }
+        breaks = finer;
+    }
+    Err(Error::new("a crossing is not smooth enough to fit"))
+}
+
+fn interpolate<const N: usize>(curve: impl Fn(f64) -> SVector<f64, N>, knots: &[f64]) -> Option<Vec<SVector<f64, N>>> {
+    let count = knots.len() - DEGREE - 1;
+    let (mut weights, mut points) = (DMatrix::zeros(count, count), DMatrix::zeros(count, N));
+    for row in 0..count {
+        let around = &knots[row + 1..=row + DEGREE];
+        let t = (around.iter().sum::<f64>() / DEGREE as f64).clamp(around[0], around[DEGREE - 1]);
+        let (first, values) = basis(knots, t);
+        weights.view_mut((row, first), (1, DEGREE + 1)).copy_from_slice(&values);
+        points.row_mut(row).copy_from_slice(curve(t).as_slice());
+    }
+    let poles = weights.lu().solve(&points)?;
+    Some(poles.row_iter().map(|row| SVector::from_iterator(row.iter().copied())).collect())
+}
+
+/// The first pole that counts at a parameter, and the weights from that one on.
+fn basis(knots: &[f64], t: f64) -> (usize, [f64; DEGREE + 1]) {
+    let span = (knots.partition_point(|&knot| knot <= t).max(1) - 1).clamp(DEGREE, knots.len() - DEGREE - 2);
+    let mut weights = [0.0; DEGREE + 1];
+    weights[0] = 1.0;
+    for degree in 1..=DEGREE {
+        let mut carried = 0.0;
+        for (i, weight) in weights.iter_mut().enumerate().take(degree) {
+            let (low, high) = (knots[span + 1 + i - degree], knots[span + 1 + i]);
+            let rising = *weight * (t - low) / (high - low);
+            (*weight, carried) = (carried + *weight - rising, rising);
+        }
+        weights[degree] = carried;
+    }
+    (span - DEGREE, weights)
+}
