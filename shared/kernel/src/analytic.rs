@@ -44,7 +44,7 @@ impl Line {
 }
 
 /// What a face lies on. A `convex` one has its material on the side of its axis or centre.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub enum Surface {
     /// The normal points out of the material.
     Plane {
@@ -159,7 +159,7 @@ impl Surface {
 }
 
 /// What an edge lies on. The axis of a circle or an ellipse starts at its centre.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub enum Curve {
     Line(Line),
     Circle { axis: Line, radius: f64 },

@@ -24,6 +24,7 @@ fn main() {
         ("bracket", vec![bracket]),
         ("milled blocks", (0..count / 3).map(generate::milled).collect()),
         ("added material", (0..count).map(generate::added).collect()),
+        ("overlapping added material", (0..count).map(generate::tangled).collect()),
     ];
     for (name, parts) in sets {
         let (mut evaluating, mut planning, mut unfinished) = (0.0, 0.0, Vec::new());

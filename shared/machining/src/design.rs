@@ -1,29 +1,33 @@
 //! What a history tells beyond its solid: the cuts as they were drawn, blends, tolerances and threads.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
-use billet_document::Part;
 use billet_document::part::{Hole, Op};
+use billet_document::{Key, Part};
 use billet_kernel::Bounds;
 use billet_model::{Action, Form, History};
 
-use crate::solid::Face;
+use crate::solid::{Face, Solid};
 
 /// Empty for a part without a history.
 #[derive(Default)]
 pub struct Design {
     pub cuts: Vec<Cut>,
     /// For each step, whether it rounds or bevels edges.
-    blends: Vec<bool>,
-    tolerances: HashMap<String, f64>,
+    blends: Rc<[bool]>,
+    tolerances: Rc<HashMap<String, f64>>,
 }
 
 /// A depression: one solid that the history removes.
+#[derive(Clone)]
 pub struct Cut {
     /// The feature's id, numbered if the feature has several solids.
     pub name: String,
     /// The feature that drew it, and the patterns that copied it.
     pub features: Vec<String>,
+    /// Its place in the history.
+    pub step: usize,
     pub form: Form,
     pub hole: Option<Hole>,
     /// Nothing later adds material near it, so all of it is air.
@@ -34,7 +38,7 @@ impl Design {
     pub fn of(part: &Part, history: &History) -> Self {
         let (mut cuts, mut added_later) = (Vec::new(), Vec::<Bounds>::new());
         let mut reworked_later = false;
-        for step in history.steps.iter().rev() {
+        for (place, step) in history.steps.iter().enumerate().rev() {
             reworked_later |= !matches!(step.action, Action::Tools(_));
             for (index, tool) in step.tools().iter().enumerate().rev() {
                 let bounds = tool.form.bounds();
@@ -47,6 +51,7 @@ impl Design {
                             step.id.clone()
                         },
                         features: tool.features().to_vec(),
+                        step: place,
                         form: tool.form.clone(),
                         hole: tool.hole.clone(),
                         is_empty: !reworked_later && !added_later.iter().any(|added| added.meets(&bounds)),
@@ -58,7 +63,21 @@ impl Design {
         cuts.reverse();
         let tolerances = part.active().filter_map(|(_, feature)| Some((feature.id.to_string(), *feature.tolerance?)));
         let blends = history.steps.iter().map(|step| !matches!(step.action, Action::Tools(_))).collect();
-        Self { cuts, blends, tolerances: tolerances.collect() }
+        Self { cuts, blends, tolerances: Rc::new(tolerances.collect()) }
+    }
+
+    /// With only some of its cuts.
+    pub fn excerpt(&self, cuts: &[usize]) -> Self {
+        let cuts = cuts.iter().map(|&cut| self.cuts[cut].clone()).collect();
+        Self { cuts, blends: self.blends.clone(), tolerances: self.tolerances.clone() }
+    }
+
+    /// Of all that the rules read from it and from a solid. Names are no part of that.
+    pub fn key(&self, solid: &Solid<'_>) -> Key {
+        let cuts: Vec<_> =
+            self.cuts.iter().map(|cut| (&cut.form, &cut.hole, cut.is_empty, self.tolerance(&cut.features))).collect();
+        let blends: Vec<bool> = solid.faces.iter().map(|face| self.is_blend(face)).collect();
+        solid.key().then(&(self.has_history(), cuts, blends))
     }
 
     pub fn threaded(&self) -> impl Iterator<Item = &Cut> {

@@ -1,8 +1,8 @@
 //! Machining features from a design or from a bare solid.
 //!
-//! A `view` maps the part from one direction, exactly. The rules in `convert` propose features on such maps, and
-//! `cover` chooses few setups and few features among them. `schedule` orders those, and `proof` builds their
-//! `replay` and holds it against the part. Lengths are millimetres and angles radians until `report`.
+//! A `view` maps the part from one direction, exactly. The rules in `convert` propose features on such maps, group by
+//! group, and `cover` chooses few setups and few features among them. `schedule` orders those, and `proof` builds
+//! their `replay` and holds it against the part. Lengths are millimetres and angles radians until `report`.
 
 mod convert;
 mod cover;
@@ -68,7 +68,7 @@ impl Workpiece<'_> {
         let solid = Solid::of(self.model.body())?;
         let stock = Stock::around(&solid, self.options.stock.as_ref(), units)
             .map_err(|problem| problem.at("/machining/stock"))?;
-        let mut catalogue = Catalogue::new(&solid, stock, &design);
+        let mut catalogue = Catalogue::new(&solid, stock, &design, builder.cache());
         drop(stage);
         let proven = plan::proven(&mut catalogue, builder, units, limits.slanted_entry.to_radians())?;
         let _stage = tracing::info_span!(target: "billet::stage", "report").entered();

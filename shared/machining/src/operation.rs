@@ -1,7 +1,7 @@
 //! A chosen feature, with its name and the faces that it makes.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use billet_model::Region;
 
@@ -37,14 +37,12 @@ pub struct Timing {
 impl Operation {
     pub fn all(catalogue: &Catalogue<'_>, picks: Vec<Pick>) -> Vec<Self> {
         let (alternatives, owned) = (catalogue.alternatives(&picks), owned_faces(catalogue, &picks));
-        let mut taken = HashSet::from([crate::replay::STOCK.to_owned()]);
-        let operation = |((pick, alternatives), faces): ((Pick, Vec<usize>), Vec<usize>)| {
+        let ids = ids(catalogue, &picks, &owned);
+        let operation = |(((pick, alternatives), faces), id): (((Pick, Vec<usize>), Vec<usize>), String)| {
             let (candidate, view) = (&pick.candidate, &catalogue.views[pick.candidate.view]);
             let sources = sources(catalogue, candidate, &faces);
-            let name = name(catalogue, candidate, &faces);
-            let mut ids = std::iter::once(name.clone()).chain((2..).map(|count| format!("{name}#{count}")));
             Self {
-                id: ids.find(|id| taken.insert(id.clone())).unwrap_or_default(),
+                id,
                 regions: if candidate.cutter.pocket().is_some() {
                     view.map.regions(&candidate.cells)
                 } else {
@@ -58,7 +56,7 @@ impl Operation {
                 timing: Timing::default(),
             }
         };
-        picks.into_iter().zip(alternatives).zip(owned).map(operation).collect()
+        picks.into_iter().zip(alternatives).zip(owned).zip(ids).map(operation).collect()
     }
 
     pub fn cutter(&self) -> &Cutter {
@@ -106,6 +104,24 @@ fn sources(catalogue: &Catalogue<'_>, candidate: &Candidate, faces: &[usize]) ->
         .filter(|id| seen.insert(*id))
         .cloned()
         .collect()
+}
+
+/// Features of one name are numbered by the names of their faces, which edits of sizes leave alone. A drawn one is first.
+fn ids(catalogue: &Catalogue<'_>, picks: &[Pick], owned: &[Vec<usize>]) -> Vec<String> {
+    let seniority = |&index: &usize| {
+        let origins = owned[index].iter().filter_map(|&face| catalogue.solid.faces[face].origins.first());
+        let labels: BTreeSet<_> = origins.map(|origin| (origin.step, &origin.label)).collect();
+        (picks[index].candidate.drawn.is_empty(), labels)
+    };
+    let mut order: Vec<usize> = (0..picks.len()).collect();
+    order.sort_by_cached_key(seniority);
+    let (mut ids, mut taken) = (vec![String::new(); picks.len()], HashSet::from([crate::replay::STOCK.to_owned()]));
+    for index in order {
+        let name = name(catalogue, &picks[index].candidate, &owned[index]);
+        let mut choices = std::iter::once(name.clone()).chain((2..).map(|count| format!("{name}#{count}")));
+        ids[index] = choices.find(|id| taken.insert(id.clone())).unwrap_or_default();
+    }
+    ids
 }
 
 /// A name that outlives edits elsewhere: that of the cut, or of the floor or the oldest face that it makes.

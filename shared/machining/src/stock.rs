@@ -13,7 +13,7 @@ use crate::flat::polygon;
 use crate::solid::{Solid, Way, parallel};
 
 /// A block, or the round bar inside it along the frame's normal.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Serialize)]
 pub struct Stock {
     /// About its centre.
     pub frame: Plane,

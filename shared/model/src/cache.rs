@@ -1,5 +1,6 @@
-//! Prefixes of recent histories, as live shapes.
+//! Prefixes of recent histories as live shapes, and what the methods have worked out from them.
 
+use std::any::Any;
 use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -14,7 +15,7 @@ pub(crate) struct Prefix {
     pub effects: Vec<Option<f64>>,
 }
 
-/// Keeps the prefixes of the most recent builds, up to a number of bytes. Clones share one cache.
+/// Keeps the work of the most recent requests, up to a number of bytes. Clones share one cache.
 #[derive(Clone)]
 pub struct Cache(Arc<Mutex<Trails>>);
 
@@ -24,8 +25,8 @@ struct Trails {
     capacity: u64,
     bytes: u64,
     oldest_first: VecDeque<(Vec<Key>, u64)>,
-    /// Each prefix, the bytes that it adds to the one before, and how many trails hold it.
-    prefixes: HashMap<Key, (Arc<Prefix>, u64, usize)>,
+    /// Each value, the bytes that it adds to the one before, and how many trails hold it.
+    values: HashMap<Key, (Arc<dyn Any + Send + Sync>, u64, usize)>,
 }
 
 impl Cache {
@@ -42,28 +43,41 @@ impl Cache {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub fn recall<T: Any + Send + Sync>(&self, key: Key) -> Option<Arc<T>> {
+        self.lock().values.get(&key)?.0.clone().downcast().ok()
+    }
+
+    /// Takes values that are used together, each with about the bytes that it needs.
+    pub fn retain<T: Any + Send + Sync>(&self, values: impl IntoIterator<Item = (Key, Arc<T>, u64)>) {
+        let values: Vec<_> = values.into_iter().collect();
+        let (mut trails, mut keys, mut bytes) = (self.lock(), Vec::new(), 0);
+        for (key, value, own_bytes) in values {
+            let entry = trails.values.entry(key).or_insert((value, own_bytes, 0));
+            entry.2 += 1;
+            bytes += entry.1;
+            keys.push(key);
+        }
+        trails.bytes += bytes;
+        trails.oldest_first.push_back((keys, bytes));
+        while trails.bytes > trails.capacity {
+            trails.drop_oldest();
+        }
+    }
+
     /// Those of the prefixes that it holds, each with its place in `keys`.
     pub(crate) fn find(&self, keys: &[Key]) -> Vec<(usize, Arc<Prefix>)> {
-        let trails = self.lock();
-        keys.iter().enumerate().filter_map(|(i, key)| Some((i, trails.prefixes.get(key)?.0.clone()))).collect()
+        keys.iter().enumerate().filter_map(|(i, key)| Some((i, self.recall(*key)?))).collect()
     }
 
     /// Takes the prefixes of one build, shortest first.
     pub(crate) fn keep(&self, trail: &[(Key, Arc<Prefix>)]) {
-        let mut trails = self.lock();
-        let (mut bytes, mut before) = (0, Body::empty(nalgebra::Point3::origin()));
-        for (key, prefix) in trail {
-            let weigh = || prefix.body.bytes_beyond(&before) + size_of_val(&prefix.effects[..]) as u64;
-            let entry = trails.prefixes.entry(*key).or_insert_with(|| (prefix.clone(), weigh(), 0));
-            entry.2 += 1;
-            bytes += entry.1;
-            before = prefix.body.clone();
-        }
-        trails.bytes += bytes;
-        trails.oldest_first.push_back((trail.iter().map(|(key, _)| *key).collect(), bytes));
-        while trails.bytes > trails.capacity {
-            trails.drop_oldest();
-        }
+        let nothing = Body::empty(nalgebra::Point3::origin());
+        let earlier = [&nothing].into_iter().chain(trail.iter().map(|(_, prefix)| &prefix.body));
+        self.retain(trail.iter().zip(earlier).map(|((key, prefix), before)| {
+            let known = self.lock().values.get(key).map(|entry| entry.1);
+            let weigh = || prefix.body.bytes_beyond(before) + size_of_val(&prefix.effects[..]) as u64;
+            (*key, prefix.clone(), known.unwrap_or_else(weigh))
+        }));
     }
 }
 
@@ -72,10 +86,10 @@ impl Trails {
         let Some((keys, bytes)) = self.oldest_first.pop_front() else { return };
         self.bytes -= bytes;
         for key in keys {
-            if let Some((_, _, holders)) = self.prefixes.get_mut(&key) {
+            if let Some((_, _, holders)) = self.values.get_mut(&key) {
                 *holders -= 1;
                 if *holders == 0 {
-                    self.prefixes.remove(&key);
+                    self.values.remove(&key);
                 }
             }
         }

@@ -1,5 +1,7 @@
 //! Measures and queries against values from paper.
 
+mod crossing;
+
 use std::f64::consts::{PI, TAU};
 
 use billet_document::part::{Op, Plane};

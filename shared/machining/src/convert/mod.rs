@@ -5,6 +5,7 @@ pub mod bores;
 pub mod depressions;
 pub mod directions;
 pub mod fillets;
+pub mod groups;
 pub mod section;
 pub mod slices;
 

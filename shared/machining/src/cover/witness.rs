@@ -24,12 +24,16 @@ pub struct Witness {
     pub face: Option<usize>,
 }
 
-pub(super) fn of_part(spots: &[Spot], stock: &Stock) -> Vec<Witness> {
+pub(super) fn of_faces(spots: &[Spot], stock: &Stock) -> Vec<Witness> {
     let before_faces = spots.iter().map(|spot| Witness { at: spot.lifted(1.0), face: Some(spot.face) });
+    before_faces.filter(|witness| stock.holds(witness.at)).collect()
+}
+
+pub(super) fn of_stock(stock: &Stock) -> impl Iterator<Item = Witness> {
     // Multiples of these steps are evenly spread from whichever side they are seen.
     let steps = Vector3::new(0.819_172_513_396, 0.671_043_606_704, 0.549_700_477_902);
-    let spread = (1..=GRID).map(|n| stock.point(steps.map(|step| 2.0 * (step * n as f64).fract() - 1.0)));
-    before_faces.chain(spread.map(|at| Witness { at, face: None })).filter(|witness| stock.holds(witness.at)).collect()
+    let spread = (1..=GRID).map(move |n| stock.point(steps.map(|step| 2.0 * (step * n as f64).fract() - 1.0)));
+    spread.filter(|&at| stock.holds(at)).map(|at| Witness { at, face: None })
 }
 
 pub(super) fn of_view(view: &View, stock: &Stock) -> Vec<Witness> {

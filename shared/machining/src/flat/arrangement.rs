@@ -11,21 +11,22 @@ use super::{Finder, SideExt, Span, Stroke, encloses, span_of};
 
 /// A *border* is a link in one of its two senses, with its cell on the left: `2 × link`, or one more if reversed.
 pub struct Arrangement {
-    /// In order of the area within their outer loops, so the first that holds a point is the one that it is in.
+    /// Each comes before those round it, so the first that holds a point is the one that it is in.
     pub cells: Vec<Cell>,
     pub(super) network: Network,
     pub(super) slack: f64,
     /// For each border, the next one round its cell.
     pub(super) next: Vec<usize>,
-    sides: Vec<Side>,
-    owners: Vec<Option<usize>>,
-    finder: Finder,
+    pub(super) sides: Vec<Side>,
+    pub(super) owners: Vec<Option<usize>>,
+    pub(super) finder: Finder,
 }
 
+#[derive(Clone)]
 pub struct Cell {
     pub borders: Vec<usize>,
     /// How many of the first borders form the outer loop.
-    outer: usize,
+    pub(super) outer: usize,
     pub area: f64,
     /// Points inside it, the one with most room first.
     pub samples: Vec<Point2<f64>>,
@@ -82,7 +83,7 @@ impl Arrangement {
     }
 
     /// Halfway across the cell from its longest borders.
-    fn samples(&self, cell: usize) -> Vec<Point2<f64>> {
+    pub(super) fn samples(&self, cell: usize) -> Vec<Point2<f64>> {
         let mut longest: Vec<&Side> = self.sides_of(cell).collect();
         longest.sort_by(|a, b| b.length().total_cmp(&a.length()));
         let across = |side: &&Side| {

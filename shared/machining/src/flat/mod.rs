@@ -1,6 +1,7 @@
 //! Exact plane geometry on lines and arcs.
 
 mod arrangement;
+mod nest;
 mod network;
 mod outline;
 mod side;
@@ -12,7 +13,7 @@ use nalgebra::Point2;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-pub use self::arrangement::Arrangement;
+pub use self::arrangement::{Arrangement, Cell};
 pub use self::side::{SideExt, arc_about, encloses, polygon};
 
 /// A curve that parts the plane.

@@ -1,15 +1,18 @@
 //! An edge with points along it.
 
+use std::rc::Rc;
+
 use billet_kernel::{Curve, Path, Result, Shape};
 use nalgebra::{Point3, Vector3};
 
+#[derive(Clone)]
 pub struct Edge {
     pub curve: Curve,
     /// From end to end, close enough to follow it.
     pub points: Vec<Point3<f64>>,
     /// One for each use, so twice the same for a seam.
     pub faces: Vec<usize>,
-    pub(super) path: Path,
+    pub(super) path: Rc<Path>,
 }
 
 impl Edge {
@@ -24,7 +27,7 @@ impl Edge {
             _ => 24,
         };
         let points = (0..=steps).map(|step| path.point(f64::from(step) / f64::from(steps))).collect();
-        Ok(Self { curve, points, faces: Vec::new(), path })
+        Ok(Self { curve, points, faces: Vec::new(), path: Rc::new(path) })
     }
 
     /// Whether it parts two faces.

@@ -1,6 +1,7 @@
 //! A whole face: its rims, how far it reaches, and where rays meet it.
 
 use std::cell::{OnceCell, RefCell};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use billet_document::part::Plane;
@@ -9,7 +10,7 @@ use billet_model::{Origin, Side};
 use nalgebra::{Point3, Vector2, Vector3};
 
 use super::{Edge, SAME_ANGLE, normal_at, parallel};
-use crate::flat::encloses;
+use crate::flat::{encloses, polygon};
 
 pub struct Face {
     pub surface: Surface,
@@ -30,15 +31,19 @@ pub struct Face {
 }
 
 /// A face's use of an edge.
+#[derive(Clone)]
 pub struct Rim {
     pub edge: usize,
     /// The face on the other side. None for a seam.
     pub neighbour: Option<usize>,
+    /// If it is part of a hole in a flat face, its share of the hole's area.
+    pub hole: Option<f64>,
     /// The middle one is near the middle of the edge.
     pub stations: Vec<Station>,
 }
 
 /// A place on a rim.
+#[derive(Clone)]
 pub struct Station {
     pub at: Point3<f64>,
     pub normal: Vector3<f64>,
@@ -54,6 +59,12 @@ impl Face {
         let surface = parts[0].0.surface;
         let (mut rims, mut normals) = (Vec::new(), Vec::new());
         for (piece, uses) in parts {
+            let shares = |(wire, area): (&Shape, f64)| {
+                let edges = wire.edges();
+                let share = area / edges.len() as f64;
+                edges.into_iter().map(move |edge| (edge, share))
+            };
+            let holes: HashMap<Shape, f64> = piece.holes().flat_map(shares).collect();
             for (edge, used) in *uses {
                 let neighbour = edges[*edge].faces.iter().copied().find(|&face| face != index);
                 let stations = stations(&edges[*edge], used, piece);
@@ -61,7 +72,7 @@ impl Face {
                 if !surface.is_plane() {
                     normals.extend(edges[*edge].points.iter().filter_map(|&point| normal_at(&surface, point)));
                 }
-                rims.push(Rim { edge: *edge, neighbour, stations });
+                rims.push(Rim { edge: *edge, neighbour, hole: holes.get(used).copied(), stations });
             }
             if !is_ruled(&surface) {
                 let patch = piece.shape().patch()?;
@@ -85,6 +96,37 @@ impl Face {
             casters: OnceCell::new(),
             summits: RefCell::default(),
         })
+    }
+
+    /// A copy with these rims, which lack those of holes with this area.
+    pub(super) fn with_rims(&self, rims: Vec<Rim>, edges: &[Edge], shut: f64) -> Self {
+        let is_plane = self.surface.is_plane();
+        Self {
+            pieces: self.pieces.clone(),
+            origins: self.origins.clone(),
+            flat: flat_outline(&self.surface, &rims, edges),
+            rims,
+            // Rounded, so that no trace of the holes is left in it.
+            area: f64::from((self.area + shut) as f32),
+            normals: self.normals.iter().take(if is_plane { 1 } else { usize::MAX }).copied().collect(),
+            casters: OnceCell::new(),
+            summits: self.summits.clone(),
+            ..*self
+        }
+    }
+
+    /// The part of a flat face between four corners, where it has these rims.
+    pub(super) fn within(&self, corners: [Point3<f64>; 4], rims: Vec<Rim>, edges: &[Edge]) -> Self {
+        let mut part = self.with_rims(rims, edges, 0.0);
+        if let Some((plane, sides)) = &mut part.flat {
+            sides.extend(polygon(&corners.map(|corner| plane.project(corner))));
+        }
+        Self { origins: Vec::new(), bounds: Bounds::around(corners), area: 0.0, ..part }
+    }
+
+    /// Whether it is flat, with only lines and arcs.
+    pub fn has_plain_outline(&self) -> bool {
+        self.flat.is_some()
     }
 
     /// Whether a tool that comes down along `up` can make it with its side.

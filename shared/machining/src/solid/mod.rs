@@ -1,6 +1,7 @@
 //! The part's boundary in the form that planning asks for: whole faces, sampled edges and rays.
 
 mod edge;
+mod excerpt;
 mod face;
 mod skin;
 mod surface;
@@ -13,6 +14,7 @@ use nalgebra::{Point3, Unit, Vector3};
 use petgraph::unionfind::UnionFind;
 
 pub use self::edge::Edge;
+pub use self::excerpt::Lid;
 pub use self::face::{Face, Rim};
 pub use self::skin::Spot;
 pub use self::surface::{are_one, is_concave, normal_at};

@@ -51,8 +51,8 @@ struct Roof {
 }
 
 impl View {
-    /// `guides` are more curves that the cells must follow.
-    pub fn new(solid: &Solid<'_>, stock: &Stock, plane: Plane, guides: Vec<Side>) -> Self {
+    /// What lies outside the `outline` is beside the stock. `guides` are more curves that the cells must follow.
+    pub fn new(solid: &Solid<'_>, stock: &Stock, plane: Plane, outline: Option<Vec<Side>>, guides: Vec<Side>) -> Self {
         let up = plane.normal;
         let is_wall: Vec<bool> = solid.faces.iter().map(|face| face.is_wall(&up)).collect();
         let looks_up =
@@ -64,9 +64,8 @@ impl View {
         let mut roofs: Vec<Roof> = (0..solid.faces.len()).filter(looks_up).map(roof).collect();
         roofs.sort_by(|a, b| b.top.total_cmp(&a.top));
 
-        let outline = stock.outline(&plane);
         let drawing = strokes::Drawing::of(solid, &plane, &is_wall, &roofs);
-        let exact = outline.iter().cloned().chain(guides).map(|side| Stroke { side, rough: false });
+        let exact = outline.iter().flatten().cloned().chain(guides).map(|side| Stroke { side, rough: false });
         let map = Arrangement::new(exact.chain(drawing.strokes).collect(), solid.slack);
         let beside = Ground { face: None, height: f64::INFINITY, sampled: f64::INFINITY, is_floor: false };
         let (bottom, top) = (-stock.reach(&-*up), stock.reach(&up));
@@ -74,7 +73,8 @@ impl View {
             Self { plane, ground: vec![beside; map.cells.len()], map, is_wall, bottom, top, slack: solid.slack };
 
         let finder = Finder::new(roofs.iter().map(|roof| roof.span).enumerate());
-        for cell in view.map.cells_within(&outline) {
+        for cell in outline.map_or_else(|| (0..view.ground.len()).collect(), |outline| view.map.cells_within(&outline))
+        {
             let sample = view.map.cells[cell].samples[0];
             view.ground[cell] =
                 view.survey(solid, cell, finder.meeting([sample, sample]).into_iter().map(|i| &roofs[i]));

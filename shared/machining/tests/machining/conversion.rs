@@ -112,15 +112,6 @@ fn a_bowl_gets_no_staircase() {
 }
 
 #[test]
-fn an_edit_leaves_the_other_features_as_they_were() {
-    let cuts = |depth| [pocket("tray", [20.0, 25.0], [20.0, 20.0], 3.0, depth), hole("bolt", [60.0, 25.0], 6.0)];
-    let before = complete(&block(cuts(5.0)));
-    let after = complete(&block([hole("first", [70.0, 10.0], 3.0)].into_iter().chain(cuts(8.0))));
-    assert_eq!(feature(&before, "id", "bolt"), feature(&after, "id", "bolt"));
-    assert_eq!(feature(&after, "id", "tray")["depth"], 8.0);
-}
-
-#[test]
 fn a_threaded_hole_is_tapped_and_standard_sizes_are_named() {
     let tapped = json!({"id": "screw", "type": "hole", "at": [20, 25, 20], "thread": "M8", "depth": 16, "thread_depth": 12, "tip_angle": 118});
     let plan = complete(&block([tapped, hole("bolt", [60.0, 25.0], 6.6)]));

@@ -56,6 +56,15 @@ fn profiles(dice: &mut Dice, [x, y]: [f64; 2], [a, b]: [f64; 2], may_be_hollow: 
 /// As in parts that are meant to be made, none grows into another, and none has an inner loop that is shut at both
 /// ends. Nothing else keeps them machinable.
 pub fn added(seed: u64) -> Value {
+    pads(seed, false)
+}
+
+/// As [`added`], but the extrusions may grow into each other, which often leaves an undercut.
+pub fn tangled(seed: u64) -> Value {
+    pads(seed, true)
+}
+
+fn pads(seed: u64, may_overlap: bool) -> Value {
     let mut dice = Dice(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15));
     let mut boxes = vec![[[0.0; 3], [dice.between(30.0, 90.0), dice.between(30.0, 60.0), dice.between(5.0, 30.0)]]];
     let mut axes = vec![2];
@@ -72,7 +81,7 @@ pub fn added(seed: u64) -> Value {
         let length = dice.between(5.0, 30.0);
         (low[axis], high[axis]) =
             if is_far { (high[axis], high[axis] + length) } else { (low[axis] - length, low[axis]) };
-        if boxes.iter().all(|[from, to]| (0..3).any(|i| high[i] <= from[i] || to[i] <= low[i])) {
+        if may_overlap || boxes.iter().all(|[from, to]| (0..3).any(|i| high[i] <= from[i] || to[i] <= low[i])) {
             boxes.push([low, high]);
             axes.push(axis);
         }

@@ -1,4 +1,4 @@
-use crate::generate::{added, milled};
+use crate::generate::{added, milled, tangled};
 use crate::support::*;
 
 #[test]
@@ -9,6 +9,16 @@ fn added_material_is_wholly_machined_in_nineteen_parts_of_twenty() {
     };
     let unfinished: Vec<String> = (0..20).map(added).filter_map(stays).collect();
     assert!(unfinished.len() <= 1, "{}", unfinished.join("\n"));
+}
+
+#[test]
+fn what_stays_in_undercuts_is_admitted_to_and_is_little() {
+    let plans: Vec<_> = (20..40).map(|seed| plan(&tangled(seed))).collect();
+    assert!(!plans.iter().all(is_complete));
+    for plan in plans {
+        let left: f64 = rows(&plan["unmachinable"]).iter().map(|lump| number(&lump["volume"])).sum();
+        assert!(left < 0.01 * number(&plan["stock"]["volume"]), "{}", plan["unmachinable"]);
+    }
 }
 
 #[test]

@@ -1,4 +1,5 @@
 mod conversion;
+mod edits;
 mod findings;
 mod generate;
 mod generated;

@@ -122,6 +122,11 @@ impl Face {
         self.frame.with_children(&wires).expect("a face holds its own wires")
     }
 
+    /// The inner loops of a flat face, each with the area within it.
+    pub fn holes(&self) -> impl Iterator<Item = (&Shape, f64)> {
+        self.holes.iter().map(|hole| (&hole.wire, -hole.moments.area()))
+    }
+
     pub(super) fn hole_bounds(&self) -> impl Iterator<Item = Bounds> {
         self.holes.iter().map(|hole| hole.bounds)
     }

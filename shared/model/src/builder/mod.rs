@@ -71,6 +71,10 @@ impl<'a> Builder<'a> {
         Self { pace: Pace::Hasty, ..self.clone() }
     }
 
+    pub fn cache(&self) -> &Cache {
+        &self.cache
+    }
+
     /// Where a feature refers to a face or an edge, the part so far is built to find it.
     pub fn history(&self, part: &Part) -> Result<History> {
         lower(self, &part.features, part.units)

@@ -1,0 +1,190 @@
+//! Maps an excerpt of the part from some directions, and lets the rules propose features on the maps.
+
+use billet_document::part::Plane;
+use billet_kernel::Surface;
+use billet_model::Side;
+use nalgebra::Point3;
+
+use super::{Catalogue, Entry, Witness};
+use crate::convert::bores::Bore;
+use crate::convert::fillets::Fillets;
+use crate::convert::section::Section;
+use crate::convert::{bevels, depressions, directions, slices};
+use crate::cutter::{Bevel, Candidate, Cutter};
+use crate::design::Design;
+use crate::flat::span_of;
+use crate::solid::{Solid, Way};
+use crate::stock::Stock;
+use crate::view::View;
+
+/// How many directions are tried beyond the stock's sides and those that were drawn, and how large their maps may be.
+const MORE_VIEWS: usize = 60;
+const MORE_CELLS: usize = 20_000;
+/// In a part with more curved faces than this that no feature can make, further directions are only for holes.
+const MOST_HOPELESS_FACES: usize = 8;
+/// In a part with many faces, a further direction must serve a hole or this share of its area.
+const MANY_FACES: usize = 300;
+const WORTH_A_SETUP: f64 = 0.04;
+
+/// What an excerpt was converted to. Faces and cuts are numbered as in the excerpt.
+#[derive(Default)]
+pub struct Conversion {
+    pub views: Vec<View>,
+    pub candidates: Vec<Candidate>,
+}
+
+/// What the rules have found in the solid, whichever way it is seen.
+struct Rules {
+    bores: Vec<Bore>,
+    sections: Vec<Section>,
+    bevels: Vec<Bevel>,
+}
+
+impl Conversion {
+    pub fn of_part(solid: &Solid<'_>, stock: Stock, design: &Design, ups: &[Way]) -> Self {
+        let (mut catalogue, rules) = Catalogue::converted(solid, stock, design, ups, 0);
+        catalogue.look_further(&rules);
+        Self::of(catalogue)
+    }
+
+    /// The last faces are lids. Empty unless the group is wholly made from these directions, within its lids.
+    pub fn of_group(solid: &Solid<'_>, stock: Stock, design: &Design, ups: &[Way], lids: usize) -> Self {
+        let (mut catalogue, _) = Catalogue::converted(solid, stock, design, ups, lids);
+        let lids = &solid.faces[solid.faces.len() - lids..];
+        let is_within = |view: &View| {
+            let window = span_of(lids[0].bounds.corners().map(|corner| view.plane.project(corner)));
+            span_of(window.into_iter().chain(view.map.extent())) == window
+        };
+        if !catalogue.unreached().is_empty() || !catalogue.views.iter().all(is_within) {
+            return Self::default();
+        }
+        // The level of a lid is for the rest of the part to reach.
+        let levels: Vec<f64> =
+            ups.iter().map(|up| lids.iter().find_map(|lid| lid.level(up)).unwrap_or(f64::MIN)).collect();
+        catalogue.candidates.retain(|Entry { candidate, .. }| {
+            candidate.cutter.pocket().is_none_or(|pocket| pocket.floor < levels[candidate.view] - solid.slack)
+        });
+        Self::of(catalogue)
+    }
+
+    fn of(catalogue: Catalogue<'_>) -> Self {
+        let untested = |entry: Entry| Candidate { covers: Vec::new(), ..entry.candidate };
+        Self { views: catalogue.views, candidates: catalogue.candidates.into_iter().map(untested).collect() }
+    }
+
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> u64 {
+        let borders = self.views.iter().flat_map(|view| &view.map.cells).map(|cell| 400 + 300 * cell.borders.len());
+        let candidates = self.candidates.iter().map(|candidate| 400 + 8 * candidate.cells.len());
+        borders.chain(candidates).chain(self.views.iter().map(|view| view.is_wall.len())).sum::<usize>() as u64 + 200
+    }
+}
+
+impl<'a> Catalogue<'a> {
+    /// Its only witnesses are those before faces, and of those none before the last `lids`.
+    fn converted(solid: &'a Solid<'a>, stock: Stock, design: &'a Design, ups: &[Way], lids: usize) -> (Self, Rules) {
+        let mut spots = solid.spots();
+        spots.retain(|spot| spot.face < solid.faces.len() - lids);
+        let (mut made, bores) = (Self::empty(solid, stock, design, &spots), Bore::all(solid, design));
+        ups.iter().for_each(|&up| made.add_view(up, &bores, lids > 0));
+        made.test();
+        let mut is_stubborn = vec![false; solid.faces.len()];
+        made.unreached().into_iter().for_each(|(face, _)| is_stubborn[face] = true);
+        let sections = bevels::sections(solid, &stock, design, &is_stubborn);
+        let rules = Rules { bores, bevels: bevels::bevels(solid, &made.probes, &sections), sections };
+        (0..made.views.len()).for_each(|view| made.convert(view, &rules));
+        made.test();
+        (made, rules)
+    }
+
+    /// Adds views for the faces that no candidate makes yet.
+    fn look_further(&mut self, rules: &Rules) {
+        let (solid, first) = (self.solid, self.views.len());
+        let is_blend = |face: usize| rules.sections.iter().any(|section| section.face == face);
+        let is_hopeless = |&face: &usize| match solid.faces[face].surface {
+            Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Cone { convex: false, .. } => false,
+            _ => !is_blend(face),
+        };
+        let hopeless = self.unreached().into_iter().map(|(face, _)| face).filter(is_hopeless).count();
+        // A casting has a direction for each drafted wall, and is not finished by any number of them.
+        let (is_cast, area) = (hopeless > MOST_HOPELESS_FACES, solid.faces.iter().map(|face| face.area).sum::<f64>());
+        let least = match () {
+            () if is_cast => area,
+            () if solid.faces.len() > MANY_FACES => WORTH_A_SETUP * area,
+            () => 0.0,
+        };
+        if is_cast || (hopeless > 0 && solid.faces.len() > MANY_FACES) {
+            // Such a pocket grazes many curved faces, which is slow in the kernel and of use only for its bulk.
+            for entry in 0..self.candidates.len() {
+                let candidate = &self.candidates[entry].candidate;
+                let is_ragged = candidate.is_slice() && self.is_ragged(candidate, 8);
+                self.candidates[entry].candidate.roughs |= is_ragged;
+            }
+        }
+        let mut worth: Vec<f64> = solid.faces.iter().map(|face| face.area).collect();
+        rules.bores.iter().flat_map(Bore::barrel_faces).for_each(|face| worth[face] += 2.0 * least);
+        while self.views.len() < first + MORE_VIEWS
+            && self.views[first..].iter().map(|view| view.ground.len()).sum::<usize>() < MORE_CELLS
+        {
+            let tried: Vec<Way> = self.views.iter().map(View::up).collect();
+            let Some(up) = directions::most_promising(solid, &self.unreached(), &tried, &worth, least) else { break };
+            self.add_view(up, &rules.bores, false);
+            self.convert(tried.len(), rules);
+            self.test();
+            let is_wanted = |Entry { candidate, .. }: &Entry| {
+                candidate.view != tried.len() || !candidate.is_slice() || !(is_cast || self.is_ragged(candidate, 48))
+            };
+            let mut wanted = self.candidates.iter().map(is_wanted).collect::<Vec<_>>().into_iter();
+            self.candidates.retain(|_| wanted.next() == Some(true));
+        }
+    }
+
+    /// Whether a pocket's outline mostly follows the shadows of faces that it does not make.
+    fn is_ragged(&self, pocket: &Candidate, spare_sides: usize) -> bool {
+        let (map, most) = (&self.views[pocket.view].map, spare_sides + 2 * self.faces_made(pocket).len());
+        map.rim(&pocket.cells).len() > most
+            && map.regions(&pocket.cells).iter().flat_map(|region| region.sides()).count() > most
+    }
+
+    fn add_view(&mut self, up: Way, bores: &[Bore], is_group: bool) {
+        let plane = Plane::facing(Point3::origin(), up);
+        let drawn = self.design.cuts.iter().flat_map(|cut| depressions::guides(cut, &plane));
+        let guides: Vec<Side> =
+            drawn.chain(bores.iter().flat_map(|bore| bore.guides(&plane, self.solid.slack))).collect();
+        let outline = (!is_group).then(|| self.stock.outline(&plane));
+        let view = View::new(self.solid, &self.stock, plane, outline, guides);
+        self.offer(slices::plain(self.solid, &view, self.views.len()));
+        self.views.push(view);
+    }
+
+    fn convert(&mut self, index: usize, Rules { bores, sections, bevels }: &Rules) {
+        let (solid, view) = (self.solid, &self.views[index]);
+        let fillets = Fillets::of(solid, view, sections);
+        let mut found = depressions::candidates(solid, self.design, view, index, &fillets);
+        found.extend(bores.iter().flat_map(|bore| bore.candidates(solid, view, index)));
+        found.extend(slices::filleted(view, index, &fillets));
+        let is_seen = |bevel: &&Bevel| bevel.faces.iter().all(|&face| self.sees(view, face));
+        found.extend(
+            bevels.iter().filter(is_seen).map(|bevel| Candidate::new(index, Cutter::Bevel(bevel.clone()), Vec::new())),
+        );
+        self.offer(found);
+    }
+
+    /// Whether nothing hides a face from a view.
+    fn sees(&self, view: &View, face: usize) -> bool {
+        let is_seen = |witness: &Witness| {
+            view.cell_under(witness.at).map(|cell| view.ground[cell]).is_some_and(|ground| {
+                ground.face == Some(face)
+                    || ground.height < view.height_of(witness.at)
+                    || self.solid.is_clear(witness.at, view.up())
+            })
+        };
+        let looks_down = self.solid.faces[face].normals.iter().any(|normal| normal.dot(&view.up()) < -1e-3);
+        !looks_down && self.witnesses[self.witnesses_of(face)].iter().all(is_seen)
+    }
+
+    /// The faces with witnesses that no candidate covers, and those witnesses.
+    fn unreached(&self) -> Vec<(usize, Vec<Point3<f64>>)> {
+        self.uncovered(self.candidates.iter().map(|entry| &entry.candidate))
+    }
+}
