@@ -40,7 +40,8 @@ impl Topology {
         let found = on_branch(&self.between(a, b).map_err(|error| error.to_string())?, branch);
         let chosen = match parts[1..] {
             _ if found.is_empty() => return Err(format!("{} and {} no longer meet there", quoted(a), quoted(b))),
-            [] => found.clone(),
+            [] if found.iter().all(|edge| self.edges[edge.edge].is_pinch) => found.clone(),
+            [] => found.iter().copied().filter(|edge| !self.edges[edge.edge].is_pinch).collect(),
             [from, to] => self.running(&found, from, to),
             _ => return Err("after ~ come the face that it runs from, another ~, and the face that it runs to".into()),
         };
@@ -66,10 +67,12 @@ impl Topology {
             let own = *all.iter().find(|other| other.edge == edge).expect("an edge lies between its own faces");
             let mut name = format!("{a}|{b}{}", own.branch.map_or("", |plus| if plus { "|+" } else { "|-" }));
             let mut rivals = on_branch(all, own.branch);
-            let [from, to] = self.ends(own).map(|faces| {
-                let oldest = faces.iter().map(|&face| self.faces[face].origins[0].seniority()).min();
-                oldest.map_or("", |(_, label)| label)
-            });
+            let mut ends =
+                self.ends(own).map(|faces| faces.iter().map(|&face| self.faces[face].origins[0].seniority()).min());
+            if self.edges[edge].is_pinch {
+                ends.sort_unstable();
+            }
+            let [from, to] = ends.map(|oldest| oldest.map_or("", |(_, label)| label));
             if rivals.len() > 1 {
                 name += &format!("~{from}~{to}");
                 rivals = self.running(&rivals, from, to);
@@ -122,7 +125,7 @@ impl Topology {
     /// out. Either may be the only one there, and must still not answer to the other's name.
     fn branch(&self, edge: usize, backwards: bool, [left, right]: [(usize, &Origin); 2]) -> Result<Option<bool>> {
         let edge = &self.edges[edge];
-        if left.1.features == right.1.features || matches!(edge.curve, Curve::Circle { .. }) {
+        if edge.is_pinch || left.1.features == right.1.features || matches!(edge.curve, Curve::Circle { .. }) {
             return Ok(None);
         }
         if let Curve::Line(_) = edge.curve {
@@ -159,7 +162,9 @@ impl Topology {
     }
 
     fn running(&self, edges: &[Directed], from: &str, to: &str) -> Vec<Directed> {
-        edges.iter().copied().filter(|&edge| self.ends_at(edge, 0, from) && self.ends_at(edge, 1, to)).collect()
+        let runs = |edge: Directed, from, to| self.ends_at(edge, 0, from) && self.ends_at(edge, 1, to);
+        let fits = |&edge: &Directed| runs(edge, from, to) || (self.edges[edge.edge].is_pinch && runs(edge, to, from));
+        edges.iter().copied().filter(fits).collect()
     }
 
     fn are_one_curve(&self, edges: &[Directed]) -> bool {

@@ -51,6 +51,8 @@ pub struct NamedEdge {
     pub pieces: Vec<Shape>,
     /// The other faces at its start and at its end.
     ends: [Vec<usize>; 2],
+    /// The part has no thickness along it. Each surface then has a face on both sides, and the edge no direction.
+    is_pinch: bool,
 }
 
 impl Topology {
@@ -185,6 +187,7 @@ impl NamedEdge {
             faces: edge.faces,
             pieces: edge.pieces,
             ends: edge.ends,
+            is_pinch: edge.is_pinch,
         })
     }
 }

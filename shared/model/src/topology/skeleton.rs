@@ -27,6 +27,8 @@ pub(crate) struct WholeFace {
 pub(crate) struct WholeEdge {
     /// Two, or more at a pinch; in rising order.
     pub faces: Vec<usize>,
+    /// More than two of the kernel's faces meet at it, which may still be pieces of two whole ones.
+    pub is_pinch: bool,
     /// In order, with the first face on their left.
     pub pieces: Vec<Shape>,
     /// The other faces at its start and at its end; none if it is a closed loop.
@@ -35,6 +37,7 @@ pub(crate) struct WholeEdge {
 
 struct Link {
     faces: Vec<usize>,
+    is_pinch: bool,
     shape: Shape,
     ends: [Shape; 2],
 }
@@ -67,7 +70,7 @@ impl Skeleton {
             let shape = edge[0].edge.clone();
             pinches.extend((edge.len() > 2).then(|| shape.clone()));
             if around.len() > 1 {
-                links.push(Link { faces: around, ends: shape.ends()?, shape });
+                links.push(Link { faces: around, is_pinch: edge.len() > 2, ends: shape.ends()?, shape });
             } else if edge.iter().any(|using| using.face != edge[0].face) {
                 faces[around[0]].cuts.push(shape);
             }
@@ -117,7 +120,8 @@ fn chains(links: &[Link]) -> Result<Vec<WholeEdge>> {
             found
         };
         let ends = [others(&links[first].ends[0]), others(&links[last].ends[1])];
-        edges.push(WholeEdge { pieces: chain.iter().map(|&i| links[i].shape.clone()).collect(), faces, ends });
+        let pieces = chain.iter().map(|&i| links[i].shape.clone()).collect();
+        edges.push(WholeEdge { pieces, faces, ends, is_pinch: chain.iter().any(|&i| links[i].is_pinch) });
     }
     Ok(edges)
 }

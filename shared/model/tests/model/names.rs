@@ -101,3 +101,14 @@ fn a_misspelt_name_gets_a_suggestion() {
     assert_eq!(problem.pointer.as_deref(), Some("/features/1/edges/0/name"));
     assert!(problem.detail.ends_with("did you mean \"base/+z\"?"), "{problem}");
 }
+
+#[test]
+fn an_edge_of_no_thickness_has_no_direction() {
+    let tangent = [bar(), hole("h", 10.0, [30.0, 5.0, 20.0])];
+    assert_eq!(name_at(&build(&tangent), [30.0, 0.0, 10.0]), "base/-y|h/wall");
+    for name in
+        ["base/-y|h/wall|+", "base/-y|h/wall|-", "base/-y|h/wall~base/+z~base/-z", "base/-y|h/wall~base/-z~base/+z"]
+    {
+        assert_eq!(found(&tangent, name), Some(vec![[30, 0, 10]]), "{name}");
+    }
+}
