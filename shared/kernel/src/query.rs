@@ -81,6 +81,13 @@ impl Shape {
         if parameters.is_empty() {
             return Ok(Vec::new());
         }
+        if let Some(target) = Target::of(self)? {
+            let patch = self.patch()?;
+            let inside = |&uv: &Point2<f64>| target.holds(patch.at(uv).0).map(|holds| holds.then_some(uv)).transpose();
+            if let Ok(inside) = parameters.iter().filter_map(inside).collect() {
+                return Ok(inside);
+            }
+        }
         let flat: Vec<f64> = parameters.iter().flat_map(|uv| [uv.x, uv.y]).collect();
         Ok(ffi::those_inside(&self.0, &flat)?.as_chunks().0.iter().map(|&uv| Point2::from(uv)).collect())
     }

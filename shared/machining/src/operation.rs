@@ -38,7 +38,7 @@ impl Operation {
     pub fn all(catalogue: &Catalogue<'_>, picks: Vec<Pick>) -> Vec<Self> {
         let (alternatives, owned) = (catalogue.alternatives(&picks), owned_faces(catalogue, &picks));
         let ids = ids(catalogue, &picks, &owned);
-        let operation = |(((pick, alternatives), faces), id): (((Pick, Vec<usize>), Vec<usize>), String)| {
+        let operation = |pick: Pick, alternatives: Vec<usize>, faces: Vec<usize>, id: String| {
             let (candidate, view) = (&pick.candidate, &catalogue.views[pick.candidate.view]);
             let sources = sources(catalogue, candidate, &faces);
             Self {
@@ -56,7 +56,8 @@ impl Operation {
                 timing: Timing::default(),
             }
         };
-        picks.into_iter().zip(alternatives).zip(owned).zip(ids).map(operation).collect()
+        let all = picks.into_iter().zip(alternatives).zip(owned).zip(ids);
+        all.map(|(((pick, alternatives), faces), id)| operation(pick, alternatives, faces, id)).collect()
     }
 
     pub fn cutter(&self) -> &Cutter {

@@ -1,9 +1,9 @@
-//! Where lines meet one face.
+//! Where lines meet one face, and which points it holds.
 
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use nalgebra::Point2;
+use nalgebra::{Point2, Point3};
 
 use super::SAME;
 use super::net::{Net, Spot};
@@ -23,12 +23,20 @@ impl Target {
         Ok(Quadric::of(face)?.map(|surface| Self { face: face.clone(), surface, net: OnceCell::new() }))
     }
 
+    fn net(&self) -> Result<&Net> {
+        self.net.get_or_init(|| Net::of(std::slice::from_ref(&self.face), &[])).as_ref().map_err(Clone::clone)
+    }
+
+    /// Whether a point of the surface lies inside the face. Fails very near an edge.
+    pub fn holds(&self, point: Point3<f64>) -> Result<bool> {
+        Ok(matches!(self.net()?.spot(0, point, SAME)?, Spot::Inside(_)))
+    }
+
     /// Fails where a line nearly meets an edge.
     pub fn hits(&self, line: &Line, within: &Range<f64>) -> Result<Vec<Hit>> {
         let mut hits = Vec::new();
         for distance in self.surface.meetings(line).into_iter().filter(|distance| within.contains(distance)) {
-            let net = self.net.get_or_init(|| Net::of(std::slice::from_ref(&self.face), &[]));
-            let (net, point) = (net.as_ref().map_err(Clone::clone)?, line.at(distance));
+            let (net, point) = (self.net()?, line.at(distance));
             let (parameters, on_border) = match net.spot(0, point, SAME)? {
                 Spot::Inside(place) => (Point2::new(place.x / net.faces[0].chart()?.scale, place.y), false),
                 Spot::Border(_) => (self.surface.parameters(point), true),

@@ -157,12 +157,20 @@ impl Body {
         uses
     }
 
-    /// The faces of each shell. None where more than two faces meet at an edge, which takes geometry to sort out.
-    fn shells(&self) -> Option<Vec<Vec<&Face>>> {
+    /// The faces of each shell. With `pinched`, shells may touch themselves and each other along edges.
+    /// None where it takes geometry to sort the faces out.
+    fn shells(&self, pinched: bool) -> Option<Vec<Vec<&Face>>> {
         let mut joined = UnionFind::new(self.faces.len());
-        for uses in self.edge_uses() {
-            let [a, b] = &uses[..] else { return None };
-            joined.union(a.face, b.face);
+        let (plain, pinches): (Vec<_>, Vec<_>) = self.edge_uses().into_iter().partition(|uses| uses.len() == 2);
+        plain.iter().for_each(|uses| _ = joined.union(uses[0].face, uses[1].face));
+        let closes_each_shell = |uses: &Vec<Use>| {
+            let sum = |shell| {
+                uses.iter().filter(|u| joined.equiv(u.face, shell)).map(|u| i32::from(u.edge.sense())).sum::<i32>()
+            };
+            pinched && uses.iter().all(|using| sum(using.face) == 0)
+        };
+        if !pinches.iter().all(closes_each_shell) {
+            return None;
         }
         let (mut index, mut shells) = (HashMap::new(), Vec::<Vec<&Face>>::new());
         for (face, root) in self.faces.iter().zip(joined.into_labeling()) {
@@ -174,7 +182,7 @@ impl Body {
     }
 
     pub fn solid_count(&self) -> Result<usize> {
-        match self.solids.is_none().then(|| self.shells()).flatten() {
+        match self.solids.is_none().then(|| self.shells(true)).flatten() {
             Some(shells) => Ok(shells.iter().filter(|shell| is_outer(shell)).count()),
             None => Ok(self.shape()?.solids().len()),
         }
@@ -182,7 +190,7 @@ impl Body {
 
     /// A solid, or a compound of them, whose faces are those of [`Body::faces`].
     pub fn shape(&self) -> Result<Shape> {
-        let solids = match (&self.solids, self.solids.is_none().then(|| self.shells()).flatten()) {
+        let solids = match (&self.solids, self.solids.is_none().then(|| self.shells(false)).flatten()) {
             (Some(solids), _) => solids.solids(),
             (_, Some(shells)) if shells.iter().all(|shell| is_outer(shell)) => {
                 let solid = |faces: &Vec<&Face>| {
