@@ -1,6 +1,7 @@
 //! A thin, safe face on Open CASCADE: the only crate with C++ or unsafe code.
 //!
 //! `cpp/NAME.cpp` wraps calls for the bridge in `src/NAME.rs`, and turns every exception into an [`Error`].
+//! `crossing` does without Open CASCADE's algorithms, and uses only its structures.
 //! Lengths are millimetres and angles radians.
 
 mod analytic;
