@@ -105,10 +105,11 @@ fn a_misspelt_name_gets_a_suggestion() {
 #[test]
 fn an_edge_of_no_thickness_has_no_direction() {
     let tangent = [bar(), hole("h", 10.0, [30.0, 5.0, 20.0])];
-    assert_eq!(name_at(&build(&tangent), [30.0, 0.0, 10.0]), "base/-y|h/wall");
-    for name in
-        ["base/-y|h/wall|+", "base/-y|h/wall|-", "base/-y|h/wall~base/+z~base/-z", "base/-y|h/wall~base/-z~base/+z"]
-    {
+    // The two halves of the side are the oldest faces there.
+    let listed = "base/-y|base/-y";
+    assert_eq!(name_at(&build(&tangent), [30.0, 0.0, 10.0]), listed);
+    let directed = ["|+", "|-", "~base/+z~base/-z", "~base/-z~base/+z"].map(|way| format!("base/-y|h/wall{way}"));
+    for name in directed.iter().map(String::as_str).chain([listed]) {
         assert_eq!(found(&tangent, name), Some(vec![[30, 0, 10]]), "{name}");
     }
 }
