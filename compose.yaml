@@ -2,7 +2,7 @@
 services:
   billet:
     build: .
-    image: billet:0.1.0
+    image: billet:0.2.0
     environment:
       BILLET_REDIS_URL: redis://redis:6379
       BILLET_API_KEYS: ${BILLET_API_KEYS:-}

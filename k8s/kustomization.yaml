@@ -11,7 +11,7 @@ resources:
   - monitoring/server.yaml
 images:
   - name: billet
-    newTag: 0.1.0
+    newTag: 0.2.0
 configMapGenerator:
   - name: billet-settings
     literals:

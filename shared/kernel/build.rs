@@ -49,7 +49,9 @@ fn main() {
         .iter()
         .map(|file| Path::new("src").join(file.file_name().expect("a file")).with_extension("rs"))
         .collect();
+    let has_tbb = [include.with_file_name("tbb"), "/usr/include/tbb".into()].iter().any(|folder| folder.is_dir());
     cxx_build::bridges(&bridges)
+        .define("BILLET_HAS_TBB", if has_tbb { "1" } else { "0" })
         .files(&sources)
         .include("cpp")
         .flag("-isystem")
@@ -66,6 +68,9 @@ fn main() {
     }
     for library in MODELLING.iter().chain(step_libraries(&include)) {
         println!("cargo::rustc-link-lib={library}");
+    }
+    if has_tbb {
+        println!("cargo::rustc-link-lib=tbb");
     }
 }
 

@@ -19,6 +19,7 @@ use crate::link::Link;
 use crate::settings::{self, Settings};
 
 pub fn serve(settings: &Settings) -> Result<(), String> {
+    billet_kernel::process::return_freed_memory();
     start_logging(settings);
     settings::misspelt_variables().for_each(|warning| tracing::warn!("{warning}"));
     // Each caller takes a descriptor, and with the usual 1024 gone no kernel process could be replaced.

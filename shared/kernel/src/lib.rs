@@ -17,6 +17,7 @@ mod join;
 pub mod mesh;
 mod moments;
 mod operations;
+pub mod process;
 mod quadrature;
 mod query;
 mod rework;

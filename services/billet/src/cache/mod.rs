@@ -1,34 +1,26 @@
 //! Answers and intermediate models by content hash: in this process, bounded in bytes, and in Redis.
 
+mod local;
 mod shared;
 
 use billet_engine::Key;
 use bytes::Bytes;
-use moka::policy::EvictionPolicy;
 
+use self::local::Local;
 pub use self::shared::{Claim, Claimed, Shared};
 use crate::metrics::METRICS;
 
 /// The layer of whole answers. The engine names its own layers.
 pub const ANSWERS: &str = "answer";
 
-/// What an entry costs besides its value.
-const ENTRY_BYTES: usize = 400;
-
 pub struct Cache {
-    local: moka::sync::Cache<Key, Bytes>,
+    local: Local,
     shared: Option<Shared>,
 }
 
 impl Cache {
     pub fn new(bytes: u64, shared: Option<Shared>) -> Self {
-        let local = moka::sync::Cache::builder()
-            .max_capacity(bytes)
-            .weigher(|_, value: &Bytes| u32::try_from(value.len() + ENTRY_BYTES).unwrap_or(u32::MAX))
-            // The default policy turns new entries away from a full cache, and a designer's latest edit is always new.
-            .eviction_policy(EvictionPolicy::lru())
-            .build();
-        Self { local, shared }
+        Self { local: Local::new(bytes), shared }
     }
 
     pub fn local(&self, layer: &str, keys: &[Key]) -> Option<(usize, Bytes)> {
@@ -84,7 +76,5 @@ impl Cache {
 
     fn keep(&self, layer: &str, key: Key, value: Bytes) {
         self.local.insert(key.then(layer), value);
-        self.local.run_pending_tasks();
-        METRICS.cache_bytes.set(self.local.weighted_size().cast_signed());
     }
 }

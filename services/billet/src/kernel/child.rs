@@ -80,6 +80,7 @@ pub(super) fn serve(socket: UnixStream, parent: Pid, shape_cache: u64) -> io::Re
 }
 
 fn work(parent: &Parent, reporter: &Reporter, shape_cache: u64) {
+    billet_kernel::process::limit_threads(super::threads());
     let engine = Engine::new(shape_cache);
     loop {
         let order = protocol::read(&mut *parent.reader.lock());

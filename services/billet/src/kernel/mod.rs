@@ -40,3 +40,9 @@ fn private_memory(pid: rustix::process::Pid) -> u64 {
     let (resident, shared) = (pages.next().unwrap_or(0), pages.next().unwrap_or(0));
     resident.saturating_sub(shared) * rustix::param::page_size() as u64
 }
+
+/// The threads that one computation may use. This is how rayon sizes its pool, which heeds a container's CPU limit.
+fn threads() -> usize {
+    let given = std::env::var("RAYON_NUM_THREADS").ok().and_then(|count| count.parse().ok());
+    given.filter(|count| *count > 0).unwrap_or_else(crate::settings::cores)
+}
