@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use billet_engine::{Answer, Code, Job, Media, Problem};
+use billet_engine::{Answer, Code, Job, Media, Problem, Warning};
 use bytes::Bytes;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -15,14 +15,17 @@ pub struct Output {
     pub content_type: String,
     pub summary: Option<String>,
     pub flagged: bool,
+    /// Results that the first release stored have none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<Warning>,
     #[serde(skip)]
     pub body: Bytes,
 }
 
 impl From<Answer> for Output {
     fn from(answer: Answer) -> Self {
-        let Answer { content_type, summary, flagged, body, .. } = answer;
-        Self { content_type, summary, flagged, body: body.into() }
+        let Answer { content_type, summary, flagged, warnings, body, .. } = answer;
+        Self { content_type, summary, flagged, warnings, body: body.into() }
     }
 }
 

@@ -1,11 +1,11 @@
 //! A request and its answer, as they pass between processes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
-use billet_document::{Code, Key, Problem, Result, did_you_mean, limits, quoted};
+use billet_document::{Code, Key, Problem, Result, Warning, did_you_mean, limits, quoted};
 use serde::{Deserialize, Serialize};
 
-use crate::{Route, route, routes};
+use crate::{Format, Route, route, routes};
 
 /// What a body is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -17,9 +17,8 @@ pub enum Media {
 impl Media {
     /// Tells by the first bytes, for a body that came with no usable content type.
     pub fn sniff(body: &[u8]) -> Self {
-        let ascii: Vec<u8> = body.iter().take(400).copied().filter(u8::is_ascii_graphic).collect();
         let gzipped = body.starts_with(&[0x1F, 0x8B]);
-        if gzipped || ascii.starts_with(b"ISO-10303-21") { Self::Step } else { Self::Json }
+        if gzipped || billet_export::begins_as_step(body) { Self::Step } else { Self::Json }
     }
 
     pub const fn byte_limit(self) -> usize {
@@ -103,14 +102,42 @@ pub struct Answer {
     pub summary: Option<String>,
     /// The answer reports faults in the design, so a release gate should stop. See [`Route::gate`].
     pub flagged: bool,
+    /// What the caller should know, whatever the format. A format that has a place for them holds them too.
+    pub warnings: Vec<Warning>,
 }
 
 impl Answer {
     pub fn new(content_type: impl Into<String>, body: impl Into<Vec<u8>>) -> Self {
-        Self { content_type: content_type.into(), body: body.into(), summary: None, flagged: false }
+        let (content_type, body) = (content_type.into(), body.into());
+        Self { content_type, body, summary: None, flagged: false, warnings: Vec::new() }
     }
 
+    /// The value's field `warnings`, if it has one, becomes the answer's.
     pub(crate) fn json(value: &impl Serialize) -> Self {
-        Self::new("application/json", serde_json::to_vec(value).expect("answers have only text keys"))
+        #[derive(Deserialize)]
+        struct Warned {
+            warnings: Vec<Warning>,
+        }
+        let body = serde_json::to_vec(value).expect("answers have only text keys");
+        let warnings = serde_json::from_slice(&body).map(|found: Warned| found.warnings).unwrap_or_default();
+        Self { warnings, ..Self::new(Format::JSON.content_type, body) }
+    }
+
+    /// With those of these warnings that it does not have yet.
+    #[must_use]
+    pub(crate) fn warning_of(mut self, warnings: &[Warning]) -> Self {
+        let identity = |warning: &Warning| (warning.code.clone(), warning.feature.clone(), warning.detail.clone());
+        let known: HashSet<_> = self.warnings.iter().map(identity).collect();
+        self.warnings.extend(warnings.iter().filter(|warning| !known.contains(&identity(warning))).cloned());
+        self
+    }
+
+    /// A drawing is passed on without its headers, so it gets its warnings as notes.
+    #[must_use]
+    pub(crate) fn with_notes_on_drawing(mut self) -> Self {
+        if self.content_type == Format::SVG.content_type && !self.warnings.is_empty() {
+            self.body = billet_export::with_warning_notes(&String::from_utf8_lossy(&self.body), &self.warnings).into();
+        }
+        self
     }
 }

@@ -13,7 +13,7 @@ mod routes;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-pub use billet_document::{Code, Key, Problem, Result, Store, limits};
+pub use billet_document::{Code, Key, Problem, Result, Store, Warning, limits};
 
 use billet_model::Cache;
 
@@ -37,7 +37,8 @@ impl Engine {
     pub fn run(&self, job: &Job, store: Option<&dyn Store>) -> Result<Answer> {
         let route = job.check()?;
         let request = Request::new(job, route, &self.cache, store);
-        catch_unwind(AssertUnwindSafe(|| (route.run)(&request))).unwrap_or_else(|panic| {
+        let run = || (route.run)(&request).map(Answer::with_notes_on_drawing);
+        catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(|panic| {
             let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             Err(Problem::new(Code::KernelCrash, format!("internal fault: {}", message.unwrap_or("no message"))))
         })

@@ -3,6 +3,7 @@
 use askama::Template;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use billet_document::Warning;
 use nalgebra::{Isometry3, Point3, Vector3};
 use serde_json::{Value, json};
 
@@ -68,6 +69,12 @@ impl Table {
     pub fn new(caption: impl Into<String>, columns: &[&str], rows: impl IntoIterator<Item = Row>) -> Self {
         let columns = columns.iter().map(|&column| column.to_owned()).collect();
         Self { caption: caption.into(), columns, rows: rows.into_iter().collect() }
+    }
+
+    /// An answer's warnings with their codes. It goes first on a page, and is left out if it has no rows.
+    pub fn of_warnings(warnings: &[Warning]) -> Self {
+        let row = |own: &Warning| Row::new([&own.code, own.feature.as_deref().unwrap_or_default(), &own.detail]);
+        Self::new("Warnings", &["Code", "Feature", "Detail"], warnings.iter().map(row))
     }
 }
 

@@ -23,7 +23,8 @@ impl Checked {
             .zip(&report.defects)
             .map(|(defect, listed)| view.row(defect, listed, Color::RED))
             .collect();
-        let tables = table("Defects", &["Defect", "Size", "Place", "From"], rows).into_iter().collect();
+        let defects = Table::new("Defects", &["Defect", "Size", "Place", "From"], rows);
+        let tables = with_rows([Table::of_warnings(&report.warnings), defects]);
         let summary = counted(self.defects.len(), "defect");
         Ok(Page { title: "Check".into(), summary, scene: view.scene, tables, ..Page::default() }.html())
     }
@@ -36,7 +37,7 @@ impl Healed {
         let fixed = self.fixed.iter().zip(&report.fixed).map(|((defect, _), listed)| view.row(defect, listed, GREEN));
         let fixed: Vec<Row> = fixed.collect();
         let left = self.state.defects.iter().zip(&report.remaining);
-        let left = left.map(|(defect, listed)| view.row(defect, listed, Color::RED)).collect();
+        let left: Vec<Row> = left.map(|(defect, listed)| view.row(defect, listed, Color::RED)).collect();
         let faces = &self.state.model.topology()?.faces;
         let row = |(index, edit): (usize, &Edit)| {
             let own = faces.iter().filter(|face| face.origins[0].features.contains(&edit.feature));
@@ -48,13 +49,14 @@ impl Healed {
                 ..Row::new([edit.rule.name().replace('_', " "), edit.feature.clone(), edit.detail.clone()])
             }
         };
-        let edits = report.edits.iter().enumerate().map(row).collect();
+        let edits: Vec<Row> = report.edits.iter().enumerate().map(row).collect();
         let tables = [
-            table("Edits", &["Rule", "Feature", "Edit"], edits),
-            table("Remaining", &["Defect", "Size", "Place", "From", "Why"], left),
-            table("Fixed", &["Defect", "Size", "Place", "From"], fixed),
+            Table::of_warnings(&report.warnings),
+            Table::new("Edits", &["Rule", "Feature", "Edit"], edits),
+            Table::new("Remaining", &["Defect", "Size", "Place", "From", "Why"], left),
+            Table::new("Fixed", &["Defect", "Size", "Place", "From"], fixed),
         ];
-        let (summary, tables) = (report.headline(), tables.into_iter().flatten().collect());
+        let (summary, tables) = (report.headline(), with_rows(tables));
         Ok(Page { title: "Heal".into(), summary, scene: view.scene, tables, ..Page::default() }.html())
     }
 }
@@ -106,6 +108,6 @@ impl View {
     }
 }
 
-fn table(caption: &str, columns: &[&str], rows: Vec<Row>) -> Option<Table> {
-    (!rows.is_empty()).then(|| Table::new(caption, columns, rows))
+fn with_rows(tables: impl IntoIterator<Item = Table>) -> Vec<Table> {
+    tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
 }

@@ -29,7 +29,9 @@ impl Levels {
             Row::new([level.to_string(), self.arriving(level).join(", ")].into_iter().chain(figures))
         };
         let columns = ["Level", "Brings", "Faces", &format!("Volume, {}³", units.name()), "Error, %"];
-        let tables = vec![Table::new("Levels", &columns, self.list.iter().enumerate().map(row))];
+        let mut tables = vec![Table::of_warnings(&self.warnings())];
+        tables.retain(|table| !table.rows.is_empty());
+        tables.push(Table::new("Levels", &columns, self.list.iter().enumerate().map(row)));
         let change = |(level, change): (usize, &Change)| json!({"come": change.come, "go": change.go, "caption": self.caption(level)});
         let data: Value = film.changes.iter().enumerate().map(change).collect();
         let mut scene = Scene::default();

@@ -45,6 +45,7 @@ impl Levels {
     }
 
     /// NDJSON, one line a level: its figures, the ids of the faces that go, and the triangles of those that come.
+    /// The first line also has the warnings.
     pub fn stream(&self, tolerance: f64) -> Result<Vec<u8>> {
         let (film, units) = (self.film(tolerance)?, self.merged.units);
         let face = |&id: &usize| {
@@ -56,12 +57,15 @@ impl Levels {
         };
         let line = |(level, change): (usize, &Change)| {
             let own = &self.list[level];
-            let line = json!({
+            let mut line = json!({
                 "level": level, "last": self.last(), "units": units, "arriving": self.arriving(level),
                 "volume": units.volume(own.figures.volume), "area": units.area(own.figures.area),
                 "faces": own.figures.faces, "error": Units::rounded_beside(own.error, 1.0),
                 "remove": change.go, "add": change.come.iter().map(face).collect::<Value>(),
             });
+            if level == 0 {
+                line["warnings"] = json!(self.warnings());
+            }
             format!("{line}\n")
         };
         Ok(film.changes.iter().enumerate().map(line).collect::<String>().into())

@@ -3,7 +3,8 @@
 /** @type {{come: number[], go: number[], caption: string}[]} */
 const changes = data;
 const levelSlider = /** @type {HTMLInputElement} */ (element("level"));
-const levelRows = Array.from(document.querySelectorAll("tbody tr"), (row) => /** @type {HTMLElement} */ (row));
+const levelLines = document.querySelectorAll("table:last-of-type tbody tr");
+const levelRows = Array.from(levelLines, (row) => /** @type {HTMLElement} */ (row));
 const FRESH = [108, 160, 216, 255];
 
 function showLevel() {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
-use billet_engine::{Code, Format, Job, Problem, Route, limits, routes};
+use billet_engine::{Code, Format, Job, Problem, Route, Warning, limits, routes};
 use clap::ArgMatches;
 
 use super::flags::{GATE, INPUT, OUTPUT};
@@ -37,6 +37,10 @@ pub fn run(route: &'static Route, flags: &ArgMatches) -> Result<(), Failure> {
     let outcome = outcome.map_err(|error| Failure::Usage(format!("a kernel process cannot be started: {error}")))?;
     let output = outcome.map_err(Failure::Refused)?;
     write(&output, target)?;
+    for Warning { code, feature, detail } in &output.warnings {
+        let feature = feature.as_ref().map(|id| format!("\n  feature  {id}")).unwrap_or_default();
+        tell(&format!("warning[{code}]: {detail}{feature}"));
+    }
     if let Some(summary) = output.summary.filter(|_| io::stderr().is_terminal()) {
         tell(&summary);
     }

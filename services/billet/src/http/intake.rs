@@ -14,8 +14,8 @@ use super::access::Caller;
 
 /// A caller who sends nothing for this long loses the memory that the body holds.
 const SILENCE: Duration = Duration::from_secs(30);
-/// Enough of a body to tell what it is.
-const TELLING_BYTES: usize = 1024;
+/// Enough of a body to tell what it is, though a STEP file may begin with long comments.
+const TELLING_BYTES: usize = 64 << 10;
 
 pub struct Intake {
     budget: u64,

@@ -63,16 +63,23 @@ fn direct(route: &Route, generator: &mut SchemaGenerator) -> Value {
         // Several formats may share a content type, and then no one schema fits it.
         content.entry(essence(format.content_type)).and_modify(|shared| *shared = json!({})).or_insert(entry);
     }
-    let cache_status = json!({"description": "`billet; hit` or `billet; fwd=miss`", "schema": {"type": "string"}});
-    let answer = json!({"description": "The answer", "headers": {"Cache-Status": cache_status}, "content": content});
     json!({
         "operationId": route.name,
         "tags": ["routes"],
         "summary": route.summary,
         "parameters": parameters(route),
         "requestBody": body(route, generator),
-        "responses": responses("200", answer, POST_REFUSALS),
+        "responses": responses("200", answer(&content), POST_REFUSALS),
     })
+}
+
+fn answer(content: &Map<String, Value>) -> Value {
+    let header = |description: &str| json!({"description": description, "schema": {"type": "string"}});
+    let headers = json!({
+        "Cache-Status": header("`billet; hit` or `billet; fwd=miss`"),
+        "Billet-Warnings": header("The codes of the answer's warnings with commas between, if it has any"),
+    });
+    json!({"description": "The answer", "headers": headers, "content": content})
 }
 
 fn submit(route: &Route, generator: &mut SchemaGenerator, state: &Value) -> Value {
@@ -144,7 +151,7 @@ fn job_paths(state: &Value) -> [(String, Value); 2] {
     let refusals = ["401", "404", "503"];
     let status = responses("200", json!({"description": "The job's state", "content": state}), &refusals);
     let removed = responses("204", json!({"description": "The job is gone"}), &refusals);
-    let result = responses("200", json!({"description": "The answer", "content": answers}), &REFUSALS.map(|row| row.0));
+    let result = responses("200", answer(&answers), &REFUSALS.map(|row| row.0));
     let job = json!({
         "parameters": id,
         "get": operation("job_status", "How far a job has come", status),

@@ -1,12 +1,13 @@
 //! Outcomes as HTTP responses.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use actix_web::http::StatusCode;
 use actix_web::http::header::{ALLOW, CONTENT_SECURITY_POLICY, RETRY_AFTER, WWW_AUTHENTICATE};
 use actix_web::http::header::{HeaderName, HeaderValue};
 use actix_web::{HttpRequest, HttpResponse, ResponseError};
-use billet_engine::{Code, Problem};
+use billet_engine::{Code, Problem, Warning};
 
 use crate::dispatcher::Served;
 use crate::outcome::Refusal;
@@ -38,6 +39,7 @@ impl ResponseError for Refused {
 }
 
 pub fn served(served: Served) -> HttpResponse {
+    let warnings = served.outcome.as_ref().ok().and_then(|output| warning_codes(&output.warnings));
     let mut response = match served.outcome {
         // A report holds users' text, so a browser gets it as a page with no origin.
         Ok(output) => HttpResponse::Ok()
@@ -48,7 +50,16 @@ pub fn served(served: Served) -> HttpResponse {
     };
     let status = HeaderValue::from_static(if served.hit { "billet; hit" } else { "billet; fwd=miss" });
     response.headers_mut().insert(HeaderName::from_static("cache-status"), status);
+    if let Some(codes) = warnings {
+        response.headers_mut().insert(HeaderName::from_static("billet-warnings"), codes);
+    }
     response
+}
+
+/// Each code once, in the order of the alphabet.
+fn warning_codes(warnings: &[Warning]) -> Option<HeaderValue> {
+    let codes: BTreeSet<&str> = warnings.iter().map(|warning| warning.code.as_str()).collect();
+    HeaderValue::from_str(&Vec::from_iter(codes).join(",")).ok().filter(|codes| !codes.is_empty())
 }
 
 /// The code goes along as an extension, for the log and the metrics.

@@ -59,7 +59,7 @@ impl Assembly {
             .iter()
             .flat_map(|m| m.limits.iter().map(|limit| Row::new([m.mate.clone(), limit.value.to_string()])));
         let tables = [
-            Table::new("Warnings", &[], report.warnings.iter().map(|warning| Row::new([&warning.detail]))),
+            Table::of_warnings(&report.warnings),
             Table::new("Interference", &["Between", "When", &format!("Volume, {}³", report.units.name())], overlaps),
             Table::new("Limit positions", &["Mate", "Value"], limits),
             Table::new("Joints", &["Between", "Type", "In its loops"], joints),

@@ -127,6 +127,7 @@ impl Simplified {
             ..Row::new([part.part.clone(), part.faces.to_string(), part.features.join(", ")])
         });
         let tables = [
+            Table::of_warnings(&self.report.warnings),
             Table::new("Parts", &["Part", "Faces", "Features"], parts),
             Table::new("Dropped", &[], self.report.dropped.iter().map(|id| Row::new([id]))),
         ];

@@ -88,7 +88,7 @@ impl Concept<'_> {
         });
         let tables = [
             Table::new("Conflicts", &["Constraint", "Contradicts"], conflicts),
-            Table::new("Warnings", &[], report.warnings.iter().map(|warning| Row::new([&warning.detail]))),
+            Table::of_warnings(&report.warnings),
             Table::new("Intents", &[], intents),
             Table::new("Parts", &["Part", "Volume"], parts),
             Table::new("Elements", &["Element", "Type", "Can still"], elements),

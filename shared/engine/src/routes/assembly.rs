@@ -50,7 +50,6 @@ fn run(request: &Request<'_>) -> Result<Answer> {
     let report = assembly.report(checks)?;
     let mut notes = vec![assembly.summary()];
     notes.extend(report.interferes().then(|| "Components interfere".to_owned()));
-    notes.extend(report.warnings.iter().map(|warning| warning.detail.clone()));
     let answer = match *format {
         Format::CSV => format.answer(assembly.bill_csv()),
         MJCF => format.answer(assembly.mjcf()?),
@@ -65,5 +64,5 @@ fn run(request: &Request<'_>) -> Result<Answer> {
         Format::HTML => format.answer(assembly.html(&report)?),
         _ => Answer::json(&report),
     };
-    Ok(Answer { summary: Some(notes.join("\n")), flagged: report.interferes(), ..answer })
+    Ok(Answer { summary: Some(notes.join("\n")), flagged: report.interferes(), ..answer.warning_of(&report.warnings) })
 }

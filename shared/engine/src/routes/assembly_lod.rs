@@ -67,5 +67,5 @@ fn run(request: &Request<'_>) -> Result<Answer> {
         Format::HTML => format.answer(simplified.html()?),
         _ => Answer::json(&simplified.report),
     };
-    Ok(Answer { summary: Some(simplified.report.summary()), ..answer })
+    Ok(Answer { summary: Some(simplified.report.summary()), ..answer.warning_of(&simplified.report.warnings) })
 }

@@ -45,5 +45,7 @@ fn run(request: &Request<'_>) -> Result<Answer> {
         Format::STEP => format.answer(concept.step()?),
         _ => Answer::json(concept.report()),
     };
-    Ok(Answer { summary: Some(concept.report().notes().join("\n")), flagged: concept.report().has_faults(), ..answer })
+    let (report, mut notes) = (concept.report(), concept.report().notes());
+    notes.retain(|note| report.warnings.iter().all(|warning| warning.detail != *note));
+    Ok(Answer { summary: Some(notes.join("\n")), flagged: report.has_faults(), ..answer.warning_of(&report.warnings) })
 }

@@ -39,7 +39,7 @@ const TITLE_LETTERS: usize = 120;
 fn run(request: &Request<'_>) -> Result<Answer> {
     let (model, part) = request.model()?;
     let tolerance = tolerance(request, &model)?;
-    file(request.format(), &model, part.as_ref(), &title(part.as_ref()), tolerance)
+    Ok(file(request.format(), &model, part.as_ref(), &title(part.as_ref()), tolerance)?.warning_of(&model.warnings))
 }
 
 pub(super) fn title(part: Option<&Part>) -> String {
@@ -53,6 +53,7 @@ pub(super) fn tolerance(request: &Request<'_>, model: &Model) -> Result<f64> {
     Mesh::tolerance_for(&model.body().tight_bounds()?, asked, model.units)
 }
 
+/// Its warnings are only those about the file.
 pub(super) fn file(format: &Format, model: &Model, part: Option<&Part>, title: &str, tolerance: f64) -> Result<Answer> {
     let model = model.merged()?;
     let shape = model.shape()?;

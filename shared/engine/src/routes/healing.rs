@@ -80,7 +80,11 @@ fn check(request: &Request<'_>) -> Result<Answer> {
     let report = checked.report();
     let answer =
         if *request.format() == Format::HTML { Format::HTML.answer(checked.page()?) } else { Answer::json(&report) };
-    Ok(Answer { summary: Some(report.summary()), flagged: !report.defects.is_empty(), ..answer })
+    Ok(Answer {
+        summary: Some(report.summary()),
+        flagged: !report.defects.is_empty(),
+        ..answer.warning_of(&report.warnings)
+    })
 }
 
 fn heal(request: &Request<'_>) -> Result<Answer> {
@@ -93,5 +97,9 @@ fn heal(request: &Request<'_>) -> Result<Answer> {
         DOCUMENT => DOCUMENT.answer(format!("{:#}\n", report.document)),
         _ => Answer::json(&report),
     };
-    Ok(Answer { summary: Some(report.summary()), flagged: !report.remaining.is_empty(), ..answer })
+    Ok(Answer {
+        summary: Some(report.summary()),
+        flagged: !report.remaining.is_empty(),
+        ..answer.warning_of(&report.warnings)
+    })
 }

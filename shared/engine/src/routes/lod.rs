@@ -68,7 +68,8 @@ fn run(request: &Request<'_>) -> Result<Answer> {
     if let Some(members) = members {
         return abstraction::answer(format, &levels, level, members, &level_title, tolerance);
     }
-    Ok(match *format {
+    let warnings = levels.warnings();
+    let answer = match *format {
         Format::JSON => Answer::json(&Listing::of(&levels, ranking.criterion()?, chosen)?),
         Format::HTML => format.answer(levels.page(&title, level, tolerance)?),
         Format::GLB if chosen.is_none() => format.answer(levels.glb(&title, tolerance)?),
@@ -76,7 +77,8 @@ fn run(request: &Request<'_>) -> Result<Answer> {
         NDJSON => format.answer(levels.up_to(level).stream(tolerance)?),
         DOCUMENT => Answer::json(&levels.document(level, &document.unwrap_or_default(), &request.builder)?),
         _ => export::file(format, &levels.model(level)?, part.as_ref(), &level_title, tolerance)?,
-    })
+    };
+    Ok(answer.warning_of(&warnings))
 }
 
 /// With its sketches simplified, if that is asked for. None for a STEP file.

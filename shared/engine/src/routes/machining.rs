@@ -57,23 +57,13 @@ fn run(request: &Request<'_>) -> Result<Answer> {
         None => part.as_ref().and_then(|part| part.machining.clone()).unwrap_or_default(),
     };
     let (workpiece, format) = (Workpiece { model: &model, part: part.as_ref(), options: &options }, request.format());
-    let (answer, is_complete) = if [Format::HTML, Format::GLB].contains(format) {
+    if [Format::HTML, Format::GLB].contains(format) {
         let sheet = workpiece.sheet(&request.builder).map_err(in_switch)?;
-        let is_complete = sheet.plan.unmachinable.is_empty();
-        (
-            if *format == Format::GLB {
-                format.answer(sheet.glb()?)
-            } else {
-                format.answer(sheet.html(&title(part.as_ref())))
-            },
-            is_complete,
-        )
-    } else {
-        let plan = workpiece.plan(&request.builder).map_err(in_switch)?;
-        (
-            if *format == Format::CSV { format.answer(plan.csv()) } else { Answer::json(&plan) },
-            plan.unmachinable.is_empty(),
-        )
-    };
-    Ok(Answer { flagged: !is_complete, ..answer })
+        let (flagged, warnings) = (!sheet.plan.unmachinable.is_empty(), sheet.plan.warnings.clone());
+        let body = if *format == Format::GLB { sheet.glb()? } else { sheet.html(&title(part.as_ref())).into() };
+        return Ok(Answer { flagged, warnings, ..format.answer(body) });
+    }
+    let plan = workpiece.plan(&request.builder).map_err(in_switch)?;
+    let answer = if *format == Format::CSV { format.answer(plan.csv()) } else { Answer::json(&plan) };
+    Ok(Answer { flagged: !plan.unmachinable.is_empty(), ..answer.warning_of(&plan.warnings) })
 }

@@ -2,6 +2,7 @@
 
 mod axes;
 mod creases;
+mod notes;
 mod screen;
 mod shade;
 mod sheet;
@@ -13,6 +14,7 @@ use nalgebra::{Point2, Vector2};
 use rayon::prelude::*;
 
 use self::creases::Crease;
+pub use self::notes::with_warning_notes;
 pub use self::sheet::Drawing;
 use self::strokes::Strokes;
 use self::view::{View, scale_to_fit};

@@ -24,6 +24,7 @@ pub const HEADING: Style = Style("heading", r##"fill="#17212b" font-size="3.8" t
 pub const LABEL: Style = Style("label", r##"fill="#5f6e7e" font-size="2.2""##);
 pub const VALUE: Style = Style("value", r##"fill="#17212b" font-size="3.3""##);
 pub const TITLE: Style = Style("title", r##"fill="#17212b" font-size="4.4" font-weight="bold""##);
+pub const NOTE: Style = Style("warning", r##"style="fill:#b3261e;font:3.2px Helvetica,Arial,sans-serif""##);
 
 pub fn document(title: &str, [width, height]: [f64; 2], content: &str) -> String {
     format!(

@@ -6,4 +6,5 @@ mod text;
 mod write;
 
 pub use self::read::{Imported, read_step};
+pub use self::text::begins_as_step;
 pub use self::write::{Instance, Product, Strut, write_step, write_step_assembly, write_step_sheets};

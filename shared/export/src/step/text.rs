@@ -8,6 +8,26 @@ use flate2::read::MultiGzDecoder;
 const FIRST_WORD: &str = "ISO-10303-21";
 const LAST_WORD: &str = "END-ISO-10303-21";
 
+/// How far into a body the first word is looked for. Comments before it are a few lines, or a licence.
+const LEAD_BYTES: usize = 64 << 10;
+
+/// Whether a body's first word after any comments is that of a STEP file, in any encoding of text.
+pub fn begins_as_step(body: &[u8]) -> bool {
+    // This drops byte-order marks, and the zeros of wide encodings.
+    let mut ascii = body.iter().take(LEAD_BYTES).copied().filter(|&byte| byte != 0 && byte.is_ascii());
+    loop {
+        let first = ascii.find(u8::is_ascii_graphic);
+        if first != Some(b'/') {
+            return first.into_iter().chain(ascii).take(FIRST_WORD.len()).eq(FIRST_WORD.bytes());
+        }
+        let mut previous = 0;
+        let closes = |byte| std::mem::replace(&mut previous, byte) == b'*' && byte == b'/';
+        if ascii.next() != Some(b'*') || !ascii.any(closes) {
+            return false;
+        }
+    }
+}
+
 pub(super) fn unreadable(detail: impl Into<String>) -> Problem {
     Problem::new(Code::Unreadable, detail)
 }
@@ -86,6 +106,19 @@ mod tests {
     fn comments_and_blanks_go_but_not_from_strings() {
         let text = "#1 =  \t A(/* it's\r\n */'it''s  /* so */',1/2);";
         assert_eq!(without_padding(text), "#1 = A(\n 'it''s  /* so */',1/2);");
+    }
+
+    #[test]
+    fn comments_may_come_before_the_first_word() {
+        let licence = format!("/* {} */", "a * / b ".repeat(500));
+        for lead in ["", "\u{FEFF}\r\n", "/**/", "/* 部品 */\n/*/ two **/ ", &licence] {
+            let text = format!("{lead}ISO-10303-21;");
+            let wide: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+            assert!(begins_as_step(text.as_bytes()) && begins_as_step(&wide), "{lead}");
+        }
+        for text in ["", "/* ISO-10303-21; */ {}", "/* ISO-10303-21;", "// a\nISO-10303-21;", "ISO-10303"] {
+            assert!(!begins_as_step(text.as_bytes()), "{text}");
+        }
     }
 
     #[test]

@@ -76,7 +76,7 @@ impl Sheet {
     /// A self-contained page.
     pub fn html(mut self, title: &str) -> String {
         let (plan, unit) = (&self.plan, self.plan.units.name());
-        let (mut tables, mut features) = (Vec::new(), plan.features.iter().enumerate());
+        let (mut tables, mut features) = (vec![Table::of_warnings(&plan.warnings)], plan.features.iter().enumerate());
         for (index, setup) in plan.setups.iter().enumerate() {
             let rows = features.by_ref().take(setup.features.len()).map(|(place, feature)| {
                 let what = feature.kind.iter().map(word).chain([word(&feature.class)]).collect::<Vec<_>>().join(" ");

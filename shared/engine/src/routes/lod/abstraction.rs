@@ -100,9 +100,9 @@ pub(super) fn answer(
             format!("the members fall into {pieces} pieces, and the solid into {solids}"),
         ));
     }
-    let summary = doubts.iter().map(|doubt| doubt.detail.clone()).reduce(|a, b| a + "\n" + &b);
+    let warnings = [levels.warnings(), doubts].concat();
     if *format == Format::STEP {
-        return Ok(Answer { summary, ..format.answer(found.step(title)?) });
+        return Ok(Answer { warnings, ..format.answer(found.step(title)?) });
     }
     let (units, size) = (model.units, model.body().loose_bounds().diagonal());
     let joints = found.joints.iter().map(|joint| JointListing {
@@ -118,7 +118,7 @@ pub(super) fn answer(
         joints: joints.collect(),
         pieces,
         volume_share: Units::rounded(share),
-        warnings: [levels.warnings(), doubts].concat(),
+        warnings,
     }))
 }
 
