@@ -7,6 +7,7 @@ use serde_json::Value;
 use crate::Play;
 use crate::kinematics::Solution;
 use crate::mechanism::Mechanism;
+use crate::read::{Reading, read};
 use crate::solids::Solid;
 
 /// An assembly with its parts built and its poses, joints and motion solved.
@@ -20,8 +21,9 @@ impl Assembly {
     /// # Errors
     /// `invalid_document`, a part's own errors, or `conflict` with the mates at fault.
     pub fn solve(document: &Value, builder: &Builder<'_>) -> Result<Self> {
-        let (mechanism, solids, sweep) = crate::read::read(document, builder)?;
-        let solution = Solution::of(&mechanism, sweep)?;
+        let Reading { mechanism, solids, sweep, warnings } = read(document, builder)?;
+        let mut solution = Solution::of(&mechanism, sweep)?;
+        solution.warnings.splice(..0, warnings);
         Ok(Self { mechanism, solids, solution })
     }
 

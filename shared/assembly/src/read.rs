@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use billet_document::assembly::{self as written, AssemblyDocument, End, MateKind, PartChoice};
 use billet_document::constrained::{at_most, index_ids, look_up};
-use billet_document::{Part, Problem, Result, Scope, child_pointer, limits, quoted, read_in};
+use billet_document::{Part, Problem, Result, Scope, Warning, child_pointer, limits, quoted, read_with_suspects};
 use billet_kernel::Surface;
 use billet_model::{Builder, NamedFace};
 use nalgebra::Vector3;
@@ -15,9 +15,17 @@ use crate::solids::Solid;
 
 type Places<'a> = BTreeMap<&'a str, usize>;
 
-pub(crate) fn read(body: &Value, builder: &Builder<'_>) -> Result<(Mechanism, Vec<Solid>, Option<Sweep>)> {
+pub(crate) struct Reading {
+    pub mechanism: Mechanism,
+    pub solids: Vec<Solid>,
+    pub sweep: Option<Sweep>,
+    /// About the document as it is written, its parts included.
+    pub warnings: Vec<Warning>,
+}
+
+pub(crate) fn read(body: &Value, builder: &Builder<'_>) -> Result<Reading> {
     let scope = Scope::of(body)?;
-    let document: AssemblyDocument = read_in(body, &scope)?;
+    let (document, suspects): (AssemblyDocument, _) = read_with_suspects(body, &scope)?;
     at_most("components", document.components.len(), written::COMPONENTS)?;
     at_most("mates", document.mates.len(), written::MATES)?;
     if document.components.is_empty() {
@@ -32,7 +40,9 @@ pub(crate) fn read(body: &Value, builder: &Builder<'_>) -> Result<(Mechanism, Ve
     let mates = document.mates.iter().enumerate();
     let mates = mates.map(|(index, mate)| reader.mate(mate).map_err(|problem| problem.at(format!("/mates/{index}"))));
     let mates = mates.collect::<Result<_>>()?;
-    Ok((Mechanism::new(document.units, components, mates), solids, sweep))
+    let of_parts = solids.iter().flat_map(|solid| solid.part.warnings.iter().map(|warning| solid.claim(warning)));
+    let warnings = suspects.warnings(body).into_iter().chain(of_parts).collect();
+    Ok(Reading { mechanism: Mechanism::new(document.units, components, mates), solids, sweep, warnings })
 }
 
 /// Builds each part that is used once, whether components share it by name or repeat it word for word.

@@ -66,6 +66,8 @@ pub(crate) struct Part {
 }
 
 pub(crate) struct Design {
+    /// About the document as it is written.
+    pub warnings: Vec<billet_document::Warning>,
     pub units: Units,
     pub material: Option<Material>,
     pub elements: Vec<Element>,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use billet_document::concept::{self as written, ConceptDocument, ConceptRelation, ElementKind, Thickness};
 use billet_document::constrained::{at_most, index_ids, look_up};
-use billet_document::{Id, Problem, Result, Size, Units, limits, quoted};
+use billet_document::{Id, Problem, Result, Scope, Size, Units, limits, quoted, read_with_suspects};
 use serde_json::Value;
 
 use crate::design::{Design, Element, Form, Intent, Part, Relation, Rule};
@@ -13,7 +13,7 @@ use crate::site::{Kind, Site};
 type Places<'a> = BTreeMap<&'a str, usize>;
 
 pub(crate) fn read(body: &Value) -> Result<Design> {
-    let document: ConceptDocument = billet_document::read(body)?;
+    let (document, suspects): (ConceptDocument, _) = read_with_suspects(body, &Scope::of(body)?)?;
     at_most("elements", document.elements.len(), written::ELEMENTS)?;
     at_most("constraints", document.constraints.len(), written::RELATIONS)?;
     at_most("connections", document.connections.len(), written::RELATIONS)?;
@@ -47,8 +47,8 @@ pub(crate) fn read(body: &Value) -> Result<Design> {
         None => part_places.values().rev().copied().max_by_key(|&part| parts[part].elements.len()),
     };
     let size = size(&elements, &rules);
-    let mut design =
-        Design { units, material: document.material.clone(), elements, rules, fits, parts, intents, fixed, size };
+    let (material, warnings) = (document.material.clone(), suspects.warnings(body));
+    let mut design = Design { units, material, elements, rules, fits, parts, intents, fixed, size, warnings };
     design.inherit_radii();
     Ok(design)
 }

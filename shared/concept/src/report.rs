@@ -63,7 +63,7 @@ pub struct DetailedPart {
 
 impl ConceptReport {
     pub(crate) fn of(detailing: &Detailing<'_>) -> Result<Self> {
-        let (design, mut warnings) = (&detailing.design, Vec::new());
+        let (design, mut warnings) = (&detailing.design, detailing.design.warnings.clone());
         let parts =
             design.parts.iter().map(|part| detailed(detailing, part, &mut warnings)).collect::<Result<Vec<_>>>()?;
         let motion = Motion::of(detailing)?;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use billet_document::constrained::look_up;
-use billet_document::{Problem, Result, quoted};
+use billet_document::{Problem, Result, is_word, quoted};
 
 use crate::design::{Element, Form};
 
@@ -93,7 +93,7 @@ impl Site {
             (_, split) => (look_up("element", places, split.map_or(text, |(id, _)| id))?, ""),
         };
         let own = &elements[element];
-        let site = own.form.sites().iter().find(|(known, _)| *known == name).ok_or_else(|| {
+        let site = own.form.sites().iter().find(|(known, _)| is_word(name, known)).ok_or_else(|| {
             let (form, names) = (own.form.name(), own.site_names(|_| true));
             Problem::invalid(format!("{} is no point, line or plane; this {form} has {names}", quoted(text)))
         })?;

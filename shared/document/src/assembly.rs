@@ -39,6 +39,8 @@ pub struct AssemblyDocument {
     #[serde(default)]
     pub mates: Vec<Mate>,
     pub motion: Option<Motion>,
+    /// By how much a mate may be off and still hold. By default enough for numbers with six decimals.
+    pub tolerance: Option<Size>,
     /// Free-form. It is not read.
     pub metadata: Option<Value>,
 }

@@ -3,12 +3,15 @@
 use std::cell::RefCell;
 use std::fmt;
 
+use jsonc_parser::tokens::Token;
+use jsonc_parser::{Scanner, ScannerOptions};
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 
 use crate::{Code, Problem, Result, decode, limits, quoted};
 
-/// Reads a body as JSON. A key that is given twice is refused, since one of its values would be lost silently.
+/// Reads a body as JSON, which may have comments and trailing commas. A key that is given twice is refused, since
+/// one of its values would be lost silently.
 pub fn parse(bytes: &[u8]) -> Result<Value> {
     if bytes.len() > limits::JSON_BYTES {
         let detail = format!("the JSON body has {} bytes; the limit is {}", bytes.len(), limits::JSON_BYTES);
@@ -17,6 +20,10 @@ pub fn parse(bytes: &[u8]) -> Result<Value> {
     let text = decode(bytes)?;
     // Some Windows tools end a file with Ctrl-Z.
     let text = text.trim_end_matches(['\u{1A}', '\0']);
+    strictly(text).or_else(|_| strictly(&without_comments(text)))
+}
+
+fn strictly(text: &str) -> Result<Value> {
     if text.trim().is_empty() {
         return Err(Problem::new(Code::Unreadable, "the body is empty; it should be a JSON document"));
     }
@@ -24,8 +31,49 @@ pub fn parse(bytes: &[u8]) -> Result<Value> {
     let mut parser = serde_json::Deserializer::from_str(text);
     let value = Strict { depth: 0, repeated: &repeated }.deserialize(&mut parser);
     value.and_then(|value| parser.end().map(|()| value)).map_err(|error| {
-        repeated.take().unwrap_or_else(|| Problem::new(Code::Unreadable, format!("the body is not JSON: {error}")))
+        let detail = format!("the body is not JSON: {error}{}", advice(text, &error));
+        repeated.take().unwrap_or_else(|| Problem::new(Code::Unreadable, detail))
     })
+}
+
+/// With blanks for comments, trailing commas and unusual spaces, so that all else keeps its line and column. From a
+/// fault on it is left as it is, for the parser to report.
+fn without_comments(text: &str) -> String {
+    let mut scanner = Scanner::new(text, &ScannerOptions::default());
+    let (mut plain, mut after_value, mut trailing_comma) = (String::with_capacity(text.len()), false, None);
+    let blank_to = |plain: &mut String, end: usize| {
+        plain.extend(text.as_bytes()[plain.len()..end].iter().map(|&byte| if byte == b'\n' { '\n' } else { ' ' }));
+    };
+    while let Ok(Some(token)) = scanner.scan() {
+        if matches!(token, Token::CommentLine(_) | Token::CommentBlock(_)) {
+            blank_to(&mut plain, scanner.token_end());
+            continue;
+        }
+        if let (Token::CloseBrace | Token::CloseBracket, Some(at)) = (&token, trailing_comma) {
+            plain.replace_range(at..=at, " ");
+        }
+        blank_to(&mut plain, scanner.token_start());
+        trailing_comma = (after_value && token == Token::Comma).then_some(plain.len());
+        after_value = !matches!(token, Token::Comma | Token::Colon | Token::OpenBrace | Token::OpenBracket);
+        plain += &text[plain.len()..scanner.token_end()];
+    }
+    let rest = &text[plain.len()..];
+    plain + rest
+}
+
+/// What to do about the commonest slips of typing.
+fn advice(text: &str, error: &serde_json::Error) -> &'static str {
+    let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
+    match line[line.floor_char_boundary(error.column().saturating_sub(1))..].chars().next() {
+        _ if !error.is_syntax() => "",
+        Some('“' | '”' | '„' | '‘' | '’' | '\'') => "; text stands between straight double quotes",
+        Some('#') => "; a comment starts with //",
+        Some('.') => "; a number has a digit before its point",
+        Some(c) if c.is_alphabetic() || "+*/".contains(c) => {
+            "; names, words and expressions stand between double quotes"
+        }
+        _ => "",
+    }
 }
 
 /// `/key`, escaped as RFC 6901 asks.

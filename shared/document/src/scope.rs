@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde_json::{Map, Value};
 
+use crate::expression::{Amount, is_pi};
 use crate::reader::describe;
 use crate::{Expression, ExpressionError, Problem, Result, Units, child_pointer, did_you_mean, quoted, read_in};
 
@@ -11,7 +12,8 @@ use crate::{Expression, ExpressionError, Problem, Result, Units, child_pointer, 
 #[derive(Clone, Debug, Default)]
 pub struct Scope {
     pub units: Units,
-    parameters: BTreeMap<String, f64>,
+    /// Each with the unit of the document that set it.
+    parameters: BTreeMap<String, (Amount, Units)>,
 }
 
 impl Scope {
@@ -33,16 +35,25 @@ impl Scope {
     }
 
     pub fn parameter(&self, name: &str) -> Option<f64> {
-        self.parameters.get(name).copied()
+        self.parameter_amount(name).map(|amount| amount.value)
     }
 
-    /// A JSON number, or the value of an expression, as written: without a unit.
+    fn parameter_amount(&self, name: &str) -> Option<Amount> {
+        self.parameters.get(name).map(|(amount, units)| amount.converted(*units, self.units))
+    }
+
+    /// A JSON number, or the value of an expression. A length is in this scope's unit, and an angle in degrees.
     pub fn number(&self, value: &Value) -> Result<f64> {
+        self.amount(value, &mut Vec::new()).map(|amount| amount.value)
+    }
+
+    /// As [`Scope::number`]. What was probably meant otherwise is put in `slips`.
+    pub(crate) fn amount(&self, value: &Value, slips: &mut Vec<String>) -> Result<Amount> {
         match value {
             Value::String(text) => Expression::parse(text)
-                .and_then(|expression| expression.evaluate(|name| self.parameter(name)))
+                .and_then(|expression| expression.amount(self.units, |name| self.parameter_amount(name), slips))
                 .map_err(|error| refusal(text, &error, self.parameters.keys())),
-            _ => value.as_f64().ok_or_else(|| {
+            _ => value.as_f64().map(Amount::bare).ok_or_else(|| {
                 Problem::invalid(format!("expected a number or an expression, found {}", describe(value)))
             }),
         }
@@ -61,7 +72,7 @@ impl Scope {
                 if let Some(&j) = index.get(used) {
                     needs[i].push(j);
                     users[j].push(i);
-                } else if used != "pi" && self.parameter(used).is_none() {
+                } else if !is_pi(used) && self.parameter(used).is_none() {
                     return Err(refuse(ExpressionError::UnknownName(used.to_owned())));
                 }
             }
@@ -69,8 +80,9 @@ impl Scope {
         let mut waiting: Vec<usize> = needs.iter().map(Vec::len).collect();
         let mut ready: Vec<usize> = (0..names.len()).rev().filter(|&i| waiting[i] == 0).collect();
         while let Some(i) = ready.pop() {
-            let value = self.number(&given[names[i]]).map_err(|problem| problem.at(child_pointer(names[i])))?;
-            self.parameters.insert(names[i].clone(), value);
+            let amount = self.amount(&given[names[i]], &mut Vec::new());
+            let amount = amount.map_err(|problem| problem.at(child_pointer(names[i])))?;
+            self.parameters.insert(names[i].clone(), (amount, self.units));
             for &user in &users[i] {
                 waiting[user] -= 1;
                 ready.extend((waiting[user] == 0).then_some(user));

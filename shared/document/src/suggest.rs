@@ -25,6 +25,15 @@ pub fn did_you_mean<'a>(given: &str, known: impl IntoIterator<Item = &'a str>) -
         .unwrap_or_default()
 }
 
+/// Whether `given` is a fixed `word` in any letter case, and with blanks, hyphens or nothing for its underscores.
+pub fn is_word(given: &str, word: &str) -> bool {
+    fn letters(text: &str) -> impl Iterator<Item = char> {
+        text.chars().filter(|c| !c.is_whitespace() && !"_-".contains(*c)).map(|c| c.to_ascii_lowercase())
+    }
+    // A word of one piece takes no hyphen: "-xy" and "x-y" are not the plane xy.
+    if word.contains('_') { letters(given).eq(letters(word)) } else { given.trim().eq_ignore_ascii_case(word) }
+}
+
 /// A suggestion if there is one, otherwise the whole list.
 pub(crate) fn hint(given: &str, known: &[&str]) -> String {
     let close = did_you_mean(given, known.iter().copied());

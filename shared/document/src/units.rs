@@ -35,6 +35,18 @@ impl Units {
         }
     }
 
+    /// By its symbol or its name in full, in any letter case.
+    pub(crate) fn named(text: &str) -> Option<Self> {
+        let name = text.trim().to_lowercase().replace("metre", "meter");
+        match name.as_str() {
+            "mm" | "millimeter" | "millimeters" => Some(Self::Mm),
+            "cm" | "centimeter" | "centimeters" => Some(Self::Cm),
+            "m" | "meter" | "meters" => Some(Self::M),
+            "in" | "inch" | "inches" | "\"" | "″" | "”" => Some(Self::In),
+            _ => None,
+        }
+    }
+
     /// A length in millimetres, in this unit and rounded for an answer.
     pub fn length(self, millimetres: f64) -> f64 {
         Self::rounded(millimetres / self.millimetres())
@@ -79,7 +91,7 @@ impl Units {
         if digits < 1 { 0.0 } else { significant(value, digits.min(15) as usize) }
     }
 
-    fn brief(value: f64) -> f64 {
+    pub(crate) fn brief(value: f64) -> f64 {
         significant(value, 7)
     }
 }

@@ -28,7 +28,7 @@ fn precedence_is_that_of_paper() {
 #[test]
 fn what_has_no_value_is_refused() {
     for text in
-        ["", "1 / 0", "sqrt(-1)", "tan(90)", "10 ^ 400", "(-8) ^ 0.5", "1 2", "12 mm", "1.2.3", "(1", "abs(1, 2)"]
+        ["", "1 / 0", "sqrt(-1)", "tan(90)", "10 ^ 400", "(-8) ^ 0.5", "1 2", "12 mmm", "1.2.3", "(1", "abs(1, 2)"]
     {
         assert_eq!(value(text).unwrap_err().code, Code::InvalidDocument, "{text}");
     }

@@ -63,12 +63,13 @@ impl Job {
         Key::of("answer", &(&self.route, &self.switches, self.media, self.level_cap)).then_bytes(&self.body)
     }
 
-    /// The checks that need neither the kernel nor the body's content: route, size, media, switches and cap.
+    /// The checks that need neither the kernel nor the whole body: route, kind of file, size, media, switches and cap.
     pub fn check(&self) -> Result<&'static Route> {
         let Some(route) = route(&self.route) else {
             let hint = did_you_mean(&self.route, routes().map(|route| route.name));
             return Err(Problem::new(Code::NotFound, format!("there is no route {}{hint}", quoted(&self.route))));
         };
+        billet_document::refuse_foreign_file(&self.body)?;
         let (size, limit) = (self.body.len(), self.media.byte_limit());
         if size > limit {
             return Err(Problem::new(Code::TooLarge, format!("the body has {size} bytes; the limit is {limit}")));

@@ -2,11 +2,11 @@
 
 use std::str::FromStr;
 
-use billet_document::{Part, Result, Store};
+use billet_document::{Part, Result, Store, is_word, refuse_foreign_json};
 use billet_model::{Builder, Cache, Model};
 use serde_json::Value;
 
-use crate::{Format, Job, Media, Route};
+use crate::{Format, Job, Media, Route, Values};
 
 pub(crate) struct Request<'a> {
     pub job: &'a Job,
@@ -31,22 +31,29 @@ impl<'a> Request<'a> {
     pub fn model(&self) -> Result<(Model, Option<Part>)> {
         if self.job.media == Media::Json {
             let part = self.part()?;
-            return Ok((self.builder.build(&part)?, Some(part)));
+            let mut model = self.builder.build(&part)?;
+            model.warnings.splice(..0, part.warnings.iter().cloned());
+            return Ok((model, Some(part)));
         }
         Ok((Model::from_step(&self.job.body)?, None))
     }
 
     pub fn json(&self) -> Result<Value> {
-        billet_document::parse(&self.job.body)
+        let document = billet_document::parse(&self.job.body)?;
+        refuse_foreign_json(&document).map(|()| document)
     }
 
     pub fn format(&self) -> &'static Format {
         let (formats, asked) = (self.route.formats, self.job.switches.get("format"));
-        formats.iter().find(|format| Some(format.name) == asked.map(String::as_str)).unwrap_or(&formats[0])
+        formats.iter().find(|format| asked.is_some_and(|asked| is_word(asked, format.name))).unwrap_or(&formats[0])
     }
 
-    /// A switch's value, which has passed the check that its route declares.
+    /// A switch's value, which has passed the check that its route declares. A word is spelt as it does.
     pub fn switch<T: FromStr>(&self, name: &str) -> Option<T> {
-        self.job.switches.get(name)?.parse().ok()
+        let given = self.job.switches.get(name)?;
+        match self.route.switches.iter().find(|switch| switch.name == name).map(|switch| switch.values) {
+            Some(Values::OneOf(words)) => words.iter().find(|word| is_word(given, word))?.parse().ok(),
+            _ => given.parse().ok(),
+        }
     }
 }

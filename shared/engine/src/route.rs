@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use billet_document::{Problem, Result, did_you_mean, quoted};
+use billet_document::{Problem, Result, did_you_mean, is_word, quoted};
 use schemars::{Schema, SchemaGenerator};
 
 use crate::{Answer, Request};
@@ -103,5 +103,5 @@ impl Route {
 }
 
 fn word_wanted(value: &str, words: &[&str]) -> Option<String> {
-    (!words.contains(&value)).then(|| format!("one of: {}", words.join(", ")))
+    (!words.iter().any(|word| is_word(value, word))).then(|| format!("one of: {}", words.join(", ")))
 }

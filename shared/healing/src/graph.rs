@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use billet_document::{Expression, child_pointer};
+use billet_document::{Expression, child_pointer, is_word};
 use serde_json::Value;
 
 /// Fields whose text is neither an expression nor a reference.
@@ -120,6 +120,11 @@ impl Graph {
         }
         features
     }
+}
+
+/// Whether an object has this `type`, however that is spelt.
+pub(crate) fn has_type(object: &Value, word: &str) -> bool {
+    object["type"].as_str().is_some_and(|written| is_word(written, word))
 }
 
 /// The names in an expression; none in any other value.

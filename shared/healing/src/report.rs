@@ -141,7 +141,7 @@ impl Healed {
             fixed: self.fixed.iter().map(|(defect, _)| DefectReport::of(defect, units)).collect(),
             remaining: state.defects.iter().zip(&self.reasons).map(left).collect(),
             volume_change: brief(self.volume_share),
-            warnings: state.model.warnings.clone(),
+            warnings: [&state.part.warnings[..], &state.model.warnings].concat(),
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use billet_document::Units;
 use billet_document::constrained::{ConstraintStatus, Status};
+use billet_document::{Units, Warning};
 use billet_solver::Verdict;
 use schemars::JsonSchema;
 use serde::{Serialize, Serializer};
@@ -27,6 +27,7 @@ pub struct SketchReport {
     /// Where that freedom is.
     pub loose: Vec<Loose>,
     pub constraints: Vec<ConstraintStatus>,
+    pub warnings: Vec<Warning>,
 }
 
 /// An item that the constraints do not place.
@@ -70,6 +71,7 @@ impl Solved<'_> {
             free: self.free,
             loose: loose_points.chain(loose_radii).collect(),
             constraints: (0..self.verdicts.len()).map(|index| self.status(index)).collect(),
+            warnings: Vec::new(),
         }
     }
 

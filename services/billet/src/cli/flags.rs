@@ -36,6 +36,7 @@ fn route_command(route: &'static Route) -> Command {
     let output = Arg::new(OUTPUT).short('o').long("output").value_name("FILE");
     let format = Arg::new("format")
         .long("format")
+        .ignore_case(true)
         .value_name("FORMAT")
         .value_parser(PossibleValuesParser::new(route.formats.iter().map(|format| format.name)))
         .help(format!("The form of the answer [default: from the ending of -o, or {}]", route.formats[0].name));
@@ -55,7 +56,9 @@ fn route_command(route: &'static Route) -> Command {
 fn switch_flag(switch: &Switch) -> Arg {
     let flag = Arg::new(switch.name).long(switch.name.replace('_', "-")).help(switch.help);
     match switch.values {
-        Values::OneOf(words) => flag.value_name("WORD").value_parser(PossibleValuesParser::new(words)),
+        Values::OneOf(words) => {
+            flag.value_name("WORD").ignore_case(true).value_parser(PossibleValuesParser::new(words))
+        }
         Values::Positive | Values::Whole => flag.value_name("NUMBER").allow_negative_numbers(true),
         _ => flag.value_name("TEXT"),
     }

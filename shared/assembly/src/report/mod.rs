@@ -40,11 +40,7 @@ impl Assembly {
             .map(|motion| self.motion(motion, (checks == Checks::All).then_some(&mut inspector)));
         let mut warnings = solution.warnings.clone();
         for solid in &self.solids {
-            let named = |w: &Warning| Warning {
-                detail: format!("in the part {}: {}", quoted(&solid.name), w.detail),
-                ..w.clone()
-            };
-            warnings.extend(solid.model.warnings.iter().map(named));
+            warnings.extend(solid.model.warnings.iter().map(|warning| solid.claim(warning)));
         }
         warnings.append(&mut inspector.warnings);
         let order = if checks >= Checks::Rest { self.order(&mut warnings)? } else { None };

@@ -6,7 +6,7 @@ mod order;
 
 use std::sync::OnceLock;
 
-use billet_document::{Part, Problem, Result};
+use billet_document::{Part, Problem, Result, Warning, quoted};
 use billet_export::Mesh;
 use billet_kernel::{Bounds, Shape};
 use billet_model::{Builder, Measures, Model};
@@ -44,6 +44,11 @@ impl Solid {
     /// Places a problem in its part.
     pub fn blame(&self, problem: Problem) -> Problem {
         problem.at(&self.pointer)
+    }
+
+    /// Says that a warning is about this part.
+    pub fn claim(&self, warning: &Warning) -> Warning {
+        Warning { detail: format!("in the part {}: {}", quoted(&self.name), warning.detail), ..warning.clone() }
     }
 
     fn new(name: &str, part: Part, pointer: String, model: Model) -> Result<Self> {

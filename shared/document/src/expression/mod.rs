@@ -1,18 +1,29 @@
 //! Arithmetic over parameters.
 
+mod amount;
 mod parser;
+pub(crate) mod slip;
+mod unit;
 
-use std::f64::consts::PI;
+pub(crate) use self::amount::Amount;
+use self::slip::Slip;
+pub(crate) use self::unit::Dimension;
+use self::unit::Unit;
+use crate::Units;
 
 /// A parsed expression. It is kept in postfix order, so neither evaluating nor dropping it recurses.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Expression(Vec<Term>);
+pub struct Expression {
+    terms: Vec<Term>,
+    slips: Vec<Slip>,
+}
 
 #[derive(Clone, Debug, PartialEq)]
 enum Term {
     Number(f64),
     Name(String),
     Negate,
+    Unit(Unit),
     Operator(char),
     Call(Function, usize),
 }
@@ -53,74 +64,60 @@ pub enum ExpressionError {
 
 impl Expression {
     pub fn parse(text: &str) -> Result<Self, ExpressionError> {
-        parser::parse(text).map(Self)
+        parser::parse(text)
     }
 
     /// The names that it uses, with repeats. `pi` is among them, since a parameter may take that name.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().filter_map(|term| if let Term::Name(name) = term { Some(name.as_str()) } else { None })
+        self.terms.iter().filter_map(|term| if let Term::Name(name) = term { Some(name.as_str()) } else { None })
     }
 
+    /// A number that carries a unit counts in millimetres, degrees or kg/m³.
     pub fn evaluate(&self, parameter: impl Fn(&str) -> Option<f64>) -> Result<f64, ExpressionError> {
-        let mut stack: Vec<f64> = Vec::new();
-        for term in &self.0 {
+        Ok(self.amount(Units::Mm, |name| parameter(name).map(Amount::bare), &mut Vec::new())?.value)
+    }
+
+    /// Its value in a document of some `units`. What was probably meant otherwise is put in `slips`.
+    pub(crate) fn amount(
+        &self,
+        units: Units,
+        parameter: impl Fn(&str) -> Option<Amount>,
+        slips: &mut Vec<String>,
+    ) -> Result<Amount, ExpressionError> {
+        slips.extend(self.slips.iter().find_map(|slip| slip.words(units, &parameter)));
+        let mut stack: Vec<Amount> = Vec::new();
+        for term in &self.terms {
             let taken = match term {
                 Term::Number(_) | Term::Name(_) => 0,
-                Term::Negate => 1,
+                Term::Negate | Term::Unit(_) => 1,
                 Term::Operator(_) => 2,
                 Term::Call(_, count) => *count,
             };
             let rest = stack.len() - taken;
             let operands = &stack[rest..];
-            let value = match term {
-                Term::Number(value) => *value,
+            if matches!(term, Term::Call(Function::Sin | Function::Cos | Function::Tan, _)) && slips.is_empty() {
+                slips.extend(slip::as_angle(operands[0]));
+            }
+            let amount = match term {
+                Term::Number(value) => Amount::bare(*value),
                 Term::Name(name) => parameter(name)
-                    .or((name == "pi").then_some(PI))
+                    .or(is_pi(name).then_some(Amount::PI))
                     .ok_or_else(|| ExpressionError::UnknownName(name.clone()))?,
-                Term::Negate => -operands[0],
-                Term::Operator(operator) => operate(*operator, operands[0], operands[1])?,
-                Term::Call(function, _) => call(*function, operands)?,
+                Term::Negate => operands[0].negated(),
+                Term::Unit(unit) => operands[0].with_unit(*unit, units)?,
+                Term::Operator(operator) => operands[0].operate(*operator, operands[1])?,
+                Term::Call(function, _) => Amount::call(*function, operands)?,
             };
-            if !value.is_finite() {
+            if !amount.value.is_finite() {
                 return Err(ExpressionError::Undefined("a value in it is too large to hold".into()));
             }
             stack.truncate(rest);
-            stack.push(value);
+            stack.push(amount);
         }
         Ok(stack[0])
     }
 }
 
-fn operate(operator: char, a: f64, b: f64) -> Result<f64, ExpressionError> {
-    Ok(match operator {
-        '+' => a + b,
-        '-' => a - b,
-        '*' => a * b,
-        '/' if b == 0.0 => return Err(ExpressionError::Undefined(format!("it divides {a} by zero"))),
-        '/' => a / b,
-        _ if a.powf(b).is_nan() => return Err(ExpressionError::Undefined(format!("{a} has no real power {b}"))),
-        _ => a.powf(b),
-    })
-}
-
-fn call(function: Function, operands: &[f64]) -> Result<f64, ExpressionError> {
-    let x = operands[0];
-    let (sin, cos) = sin_cos_degrees(x);
-    Ok(match function {
-        Function::Min => operands.iter().copied().fold(x, f64::min),
-        Function::Max => operands.iter().copied().fold(x, f64::max),
-        Function::Abs => x.abs(),
-        Function::Sqrt if x < 0.0 => return Err(ExpressionError::Undefined(format!("{x} has no square root"))),
-        Function::Sqrt => x.sqrt(),
-        Function::Sin => sin,
-        Function::Cos => cos,
-        Function::Tan if cos == 0.0 => return Err(ExpressionError::Undefined(format!("{x}° has no tangent"))),
-        Function::Tan => sin / cos,
-    })
-}
-
-/// Exact at right angles, so that `cos(90)` leaves no 6e-17 behind.
-fn sin_cos_degrees(degrees: f64) -> (f64, f64) {
-    let (sin, cos) = (degrees % 360.0).to_radians().sin_cos();
-    if degrees % 90.0 == 0.0 { (sin.round(), cos.round()) } else { (sin, cos) }
+pub(crate) fn is_pi(name: &str) -> bool {
+    name.eq_ignore_ascii_case("pi") || name == "π"
 }

@@ -1,16 +1,21 @@
 //! Recursive descent from text to postfix terms. `^` binds tighter than a sign, and to the right.
+//!
+//! A unit belongs to the number, name or bracket before it. But `1/2 in` and `pi/4 rad` mean what they do on paper:
+//! where a constant is divided by a constant with a unit, the quotient has the unit.
 
-use super::{ExpressionError, FUNCTIONS, Function, Term};
+use super::slip::Slip;
+use super::unit::Unit;
+use super::{Expression, ExpressionError, FUNCTIONS, Function, Term, is_pi};
 use crate::suggest::hint;
 use crate::{limits, quoted};
 
 type Parsed = Result<(), ExpressionError>;
 
-pub(super) fn parse(text: &str) -> Result<Vec<Term>, ExpressionError> {
-    let mut parser = Parser { text, rest: text, terms: Vec::new(), depth: 0 };
+pub(super) fn parse(text: &str) -> Result<Expression, ExpressionError> {
+    let mut parser = Parser { text, rest: text, terms: Vec::new(), slips: Vec::new(), depth: 0 };
     parser.sum()?;
     match parser.peek() {
-        None => Ok(parser.terms),
+        None => Ok(Expression { terms: parser.terms, slips: parser.slips }),
         Some(',') => Err(ExpressionError::Syntax("write a decimal point, and no commas, in a number".into())),
         Some(_) => Err(parser.unexpected("an operator")),
     }
@@ -20,14 +25,20 @@ struct Parser<'a> {
     text: &'a str,
     rest: &'a str,
     terms: Vec<Term>,
+    slips: Vec<Slip>,
     depth: usize,
 }
 
 impl<'a> Parser<'a> {
     fn peek(&mut self) -> Option<char> {
         self.rest = self.rest.trim_start();
-        // Word processors turn a hyphen into a true minus.
-        self.rest.chars().next().map(|c| if c == '−' { '-' } else { c })
+        // As word processors write them.
+        self.rest.chars().next().map(|c| match c {
+            '−' | '–' => '-',
+            '×' | '·' => '*',
+            '÷' => '/',
+            _ => c,
+        })
     }
 
     fn take(&mut self, any_of: &str) -> Option<char> {
@@ -48,17 +59,41 @@ impl<'a> Parser<'a> {
         ExpressionError::Syntax(format!("expected {wanted} at character {column}, found {found}"))
     }
 
-    fn chain(&mut self, operators: &str, operand: fn(&mut Self) -> Parsed) -> Parsed {
-        operand(self)?;
-        while let Some(operator) = self.take(operators) {
-            operand(self)?;
+    fn sum(&mut self) -> Parsed {
+        self.product()?;
+        while let Some(operator) = self.take("+-") {
+            self.product()?;
             self.terms.push(Term::Operator(operator));
         }
         Ok(())
     }
 
-    fn sum(&mut self) -> Parsed {
-        self.chain("+-", |parser| parser.chain("*/", Self::signed))
+    fn product(&mut self) -> Parsed {
+        let start = self.terms.len();
+        self.signed()?;
+        let mut is_constant = are_constant(&self.terms[start..]);
+        while let Some(operator) = self.take("*/") {
+            let start = self.terms.len();
+            if operator == '/' || !self.fraction_with_unit() {
+                self.signed()?;
+            }
+            let is_bracketed = self.text[..self.text.len() - self.rest.len()].trim_end().ends_with(')');
+            let shares_unit = is_constant && operator == '/' && !is_bracketed;
+            let shared = self.terms.pop_if(|last| shares_unit && matches!(last, Term::Unit(_)));
+            is_constant &= shared.is_none() && are_constant(&self.terms[start..]);
+            self.terms.extend([Term::Operator(operator)].into_iter().chain(shared));
+        }
+        Ok(())
+    }
+
+    /// Takes the second factor of `n * 3/8 in`.
+    fn fraction_with_unit(&mut self) -> bool {
+        let fraction = Fraction::leading(self.rest.trim_start());
+        let Some(fraction) = fraction.filter(|fraction| leading_unit(fraction.rest).is_some()) else { return false };
+        self.terms.push(Term::Number(fraction.value));
+        self.rest = fraction.rest;
+        self.unit();
+        true
     }
 
     fn signed(&mut self) -> Parsed {
@@ -71,6 +106,7 @@ impl<'a> Parser<'a> {
             self.terms.extend((sign == '-').then_some(Term::Negate));
         } else {
             self.atom()?;
+            self.unit();
             if self.take("^").is_some() {
                 self.signed()?;
                 self.terms.push(Term::Operator('^'));
@@ -107,7 +143,34 @@ impl<'a> Parser<'a> {
         let text = &start[..start.len() - self.rest.len()];
         let value = text.parse().map_err(|_| ExpressionError::Syntax(format!("{} is no number", quoted(text))))?;
         self.terms.push(Term::Number(value));
+        if text.bytes().all(|byte| byte.is_ascii_digit()) { self.after_whole_number(text) } else { Ok(()) }
+    }
+
+    /// Takes the fraction of `1 1/2`, and notes what only looks like such a mixed number.
+    fn after_whole_number(&mut self, whole: &str) -> Parsed {
+        if let Some(fraction) = Fraction::leading(self.rest.trim_start()) {
+            self.terms.extend([Term::Number(fraction.value), Term::Operator('+')]);
+            self.rest = fraction.rest;
+        } else if let Some(fraction) = self.rest.strip_prefix(['-', '−', '–']).and_then(Fraction::leading) {
+            if leading_unit(fraction.rest).is_some() {
+                let fraction = fraction.text;
+                let detail = format!("write \"{whole} {fraction}\" for a mixed number, or blanks round a minus");
+                return Err(ExpressionError::Syntax(detail));
+            }
+            self.slips.push(Slip::Hyphenated(whole.to_owned(), fraction.text.to_owned()));
+        } else if let Some(added) = self.rest.trim_start().strip_prefix('+') {
+            let unit = Fraction::leading(added.trim_start()).and_then(|fraction| leading_unit(fraction.rest));
+            self.slips.extend(unit.map(|(_, unit)| Slip::PartlyIn(unit)));
+        }
         Ok(())
+    }
+
+    fn unit(&mut self) {
+        if let Some((name, unit)) = leading_unit(self.rest) {
+            self.rest = &self.rest.trim_start()[name.len()..];
+            self.terms.push(Term::Unit(unit));
+            self.slips.push(Slip::UnitNamed(name.to_owned(), unit));
+        }
     }
 
     fn name(&mut self) -> Parsed {
@@ -116,7 +179,7 @@ impl<'a> Parser<'a> {
             self.terms.push(Term::Name(name.to_owned()));
             return Ok(());
         }
-        let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
+        let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) else {
             let hint = hint(name, &FUNCTIONS.map(|(known, _)| known));
             return Err(ExpressionError::Syntax(format!("there is no function {}{hint}", quoted(name))));
         };
@@ -130,5 +193,45 @@ impl<'a> Parser<'a> {
         }
         self.terms.push(Term::Call(function, count));
         self.close()
+    }
+}
+
+fn are_constant(terms: &[Term]) -> bool {
+    terms.iter().all(|term| match term {
+        Term::Name(name) => is_pi(name),
+        other => !matches!(other, Term::Unit(_)),
+    })
+}
+
+/// The longest unit with which a text begins, blanks aside, and its name there.
+fn leading_unit(text: &str) -> Option<(&str, Unit)> {
+    /// Characters of `millimetres^2`, and some to spare.
+    const LONGEST_NAME: usize = 16;
+    let text = text.trim_start();
+    if text.starts_with(|c: char| c.is_ascii_punctuation() && c != '"') {
+        return None;
+    }
+    let ends = text.char_indices().take(LONGEST_NAME).take_while(|(_, c)| !c.is_whitespace());
+    let ends = ends.map(|(at, c)| at + c.len_utf8());
+    let whole_words = ends.filter(|&end| !text[end..].starts_with(|c: char| c.is_alphanumeric() || "_.".contains(c)));
+    let names = whole_words.map(|end| &text[..end]).filter(|name| !name.ends_with('^'));
+    names.filter_map(|name| Some((name, Unit::named(name)?))).last()
+}
+
+/// A proper fraction of whole numbers with no blanks in it, such as `3/8`.
+struct Fraction<'a> {
+    text: &'a str,
+    value: f64,
+    rest: &'a str,
+}
+
+impl<'a> Fraction<'a> {
+    fn leading(text: &'a str) -> Option<Self> {
+        let digits = |text: &'a str| text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+        let (above, rest) = digits(text);
+        let (below, rest) = digits(rest.strip_prefix('/')?);
+        let value = above.parse::<f64>().ok()? / below.parse::<f64>().ok()?;
+        let is_whole = !rest.starts_with(['.', 'e', 'E', '^']);
+        (is_whole && value > 0.0 && value < 1.0).then(|| Self { text: &text[..text.len() - rest.len()], value, rest })
     }
 }

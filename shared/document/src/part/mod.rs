@@ -37,7 +37,7 @@ pub use self::validate::loop_pointer;
 use crate::lod::LodOptions;
 use crate::machining::MachiningOptions;
 use crate::quality::QualityOptions;
-use crate::{Number, Problem, Result, Scope, Units, read_in};
+use crate::{Number, Problem, Result, Scope, Suspects, Units, Warning, read_with_suspects};
 
 /// A feature tree, and the options of the routes that take one.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -63,6 +63,9 @@ pub struct Part {
     pub lod: Option<LodOptions>,
     /// Free-form. It is not read.
     pub metadata: Option<Value>,
+    /// Of the numbers that were probably meant otherwise.
+    #[serde(skip)]
+    pub warnings: Vec<Warning>,
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -83,12 +86,13 @@ impl Part {
     /// As [`Part::read`], for a part inside a document whose unit and parameters it inherits.
     pub fn read_within(document: &Value, outer: &Scope) -> Result<Self> {
         let scope = outer.nested(document)?;
-        let checked = |mut part: Self| {
+        let checked = |(mut part, suspects): (Self, Suspects)| {
+            part.warnings = suspects.warnings(document);
             part.units = scope.units;
             choices::settle(&mut part.features, &document["features"])?;
             validate::part(&part).map(|()| part)
         };
-        read_in(document, &scope).and_then(checked).map_err(|problem| name_feature(problem, document))
+        read_with_suspects(document, &scope).and_then(checked).map_err(|problem| name_feature(problem, document))
     }
 
     pub fn density(&self) -> Option<f64> {

@@ -5,11 +5,11 @@ use serde::de::{DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess,
 use serde_json::Value;
 
 use super::{Node, REST, TAG};
-use crate::{Problem, Result, Scope, child_pointer, did_you_mean};
+use crate::{Problem, Result, child_pointer, did_you_mean};
 
 pub(super) struct Items<'a> {
     pub items: std::iter::Enumerate<std::slice::Iter<'a, Value>>,
-    pub scope: &'a Scope,
+    pub list: Node<'a>,
 }
 
 impl<'de> SeqAccess<'de> for Items<'_> {
@@ -17,7 +17,7 @@ impl<'de> SeqAccess<'de> for Items<'_> {
 
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         let Some((index, item)) = self.items.next() else { return Ok(None) };
-        seed.deserialize(Node::new(item, self.scope)).map(Some).map_err(|problem| problem.at(format!("/{index}")))
+        self.list.child(item).read(seed, || format!("/{index}")).map(Some)
     }
 }
 
@@ -41,7 +41,7 @@ impl<'de> MapAccess<'de> for Entries<'_> {
         match (self.current, self.rest) {
             (Some((key, node)), _) => {
                 let text = Value::from(key);
-                let read = seed.deserialize(Key(Node::new(&text, node.scope), key));
+                let read = seed.deserialize(Key(node.child(&text), key));
                 read.map(Some).map_err(|problem| problem.at(child_pointer(key)))
             }
             (None, Some(_)) => seed.deserialize(StrDeserializer::new(REST)).map(Some),
@@ -51,7 +51,7 @@ impl<'de> MapAccess<'de> for Entries<'_> {
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
         match self.current.take() {
-            Some((key, node)) => seed.deserialize(node).map_err(|problem| problem.at(child_pointer(key))),
+            Some((key, node)) => node.read(seed, || child_pointer(key)),
             None => seed.deserialize(self.rest.take().expect("a value follows its key")),
         }
     }

@@ -1,7 +1,9 @@
 //! JSON to typed values: a `serde` deserializer that knows parameters and units, and where it is.
 
 mod access;
+mod suspects;
 
+use std::cell::RefCell;
 use std::fmt::Display;
 
 use serde::de::{self, DeserializeOwned, Deserializer, Visitor};
@@ -9,8 +11,10 @@ use serde::forward_to_deserialize_any;
 use serde_json::{Map, Value};
 
 use self::access::{Entries, Items, Variant};
+pub use self::suspects::Suspects;
+use crate::expression::{Dimension, slip};
 use crate::suggest::hint;
-use crate::{Problem, Result, Scope, child_pointer, limits, quoted};
+use crate::{Problem, Result, Scope, Units, child_pointer, is_word, limits, quoted};
 
 /// A struct's field of this name takes all the fields that the struct does not know.
 const REST: &str = "{rest}";
@@ -21,8 +25,8 @@ const TAG: &str = "type";
 ///
 /// - A number may be an expression, and [`crate::Length`] and its kin arrive in millimetres.
 /// - An unknown field is refused, and a field that is `null` counts as left out.
-/// - An enum's variant is chosen by a string's text or by an object's `type`. Variants renamed `{number}`,
-///   `{text}`, `{array}` or `{object}` take any other value of that kind.
+/// - An enum's variant is chosen by a string's text or by an object's `type`, in any letter case. Variants
+///   renamed `{number}`, `{text}`, `{array}` or `{object}` take any other value of that kind.
 /// - A field renamed `{rest}` is read from the fields that its struct does not know.
 ///
 /// Do not use `serde`'s own `flatten`, `tag` or `untagged`: they buffer the value and so lose all this.
@@ -32,7 +36,28 @@ pub fn read<T: DeserializeOwned>(document: &Value) -> Result<T> {
 
 /// As [`read`], for a value under a given scope. A problem's pointer starts at that value.
 pub fn read_in<T: DeserializeOwned>(value: &Value, scope: &Scope) -> Result<T> {
-    T::deserialize(Node::new(value, scope)).map_err(|problem| problem.at(""))
+    read_with_suspects(value, scope).map(|(read, _)| read)
+}
+
+/// As [`read_in`], with the numbers that were probably meant otherwise.
+pub fn read_with_suspects<T: DeserializeOwned>(value: &Value, scope: &Scope) -> Result<(T, Suspects)> {
+    let suspects = RefCell::default();
+    let node = Node { value, scope, suspects: &suspects, field: "", claimed: &[] };
+    let read = T::deserialize(node).map_err(|problem| problem.at(""))?;
+    Ok((read, suspects.into_inner()))
+}
+
+/// What a [`crate::Number`] is, by the field that holds it. None where any unit will do.
+fn dimension_of(field: &str) -> Option<Dimension> {
+    match field {
+        "angle" | "taper" | "tip_angle" | "step" | "value" => Some(Dimension::ANGLE),
+        "slanted_entry" | "sharp_angle" | "non_tangent" => Some(Dimension::ANGLE),
+        "density" => Some(Dimension::DENSITY),
+        "tiny_face" => Some(Dimension::AREA),
+        "direction" | "normal" | "x_axis" | "axis" => Some(Dimension::LENGTH),
+        "" | "parameters" | "from" | "to" => None,
+        _ => Some(Dimension::NONE),
+    }
 }
 
 /// A value as a message names it.
@@ -59,13 +84,42 @@ impl de::Error for Problem {
 struct Node<'a> {
     value: &'a Value,
     scope: &'a Scope,
+    suspects: &'a RefCell<Suspects>,
+    /// The nearest field of a struct that holds it.
+    field: &'a str,
     /// Fields of this object that an enclosing struct has read.
     claimed: &'a [&'static str],
 }
 
 impl<'a> Node<'a> {
-    fn new(value: &'a Value, scope: &'a Scope) -> Self {
-        Self { value, scope, claimed: &[] }
+    fn child(self, value: &'a Value) -> Self {
+        Self { value, claimed: &[], ..self }
+    }
+
+    /// Reads it, and puts the `step` that leads to it before the pointer of all that is found there.
+    fn read<'de, S: de::DeserializeSeed<'de>>(self, seed: S, step: impl Fn() -> String) -> Result<S::Value> {
+        let known = self.suspects.borrow().count();
+        let read = seed.deserialize(self).map_err(|problem| problem.at(step()))?;
+        self.suspects.borrow_mut().locate_from(known, step);
+        Ok(read)
+    }
+
+    fn number(self, wanted: Option<Dimension>) -> Result<f64> {
+        let mut slips = Vec::new();
+        let amount = self.scope.amount(self.value, &mut slips)?;
+        match wanted {
+            Some(wanted) if !amount.can_be(wanted) => {
+                let (wanted, found) = (wanted.name(), amount.dimension.name());
+                return Err(Problem::invalid(format!("expected {wanted}, but {} is {found}", describe(self.value))));
+            }
+            Some(Dimension::ANGLE) => slips.extend(slip::as_angle(amount)),
+            Some(Dimension::DENSITY) => slips.extend(slip::as_density(amount)),
+            _ => {}
+        }
+        if let Some(slip) = slips.first() {
+            self.suspects.borrow_mut().note(self.value, slip);
+        }
+        Ok(amount.value)
     }
 
     fn expected(self, what: &str) -> Problem {
@@ -77,7 +131,7 @@ impl<'a> Node<'a> {
     }
 
     fn length(self) -> Result<f64> {
-        let (written, units) = (self.scope.number(self.value)?, self.scope.units);
+        let (written, units) = (self.number(Some(Dimension::LENGTH))?, self.scope.units);
         if (written * units.millimetres()).abs() > limits::COORDINATE {
             let (unit, limit) = (units.name(), units.show(limits::COORDINATE));
             return Err(Problem::over_limit(format!("{written:e} {unit} is beyond the limit of {limit}")));
@@ -97,12 +151,18 @@ impl<'a> Node<'a> {
         Ok(size)
     }
 
-    fn variant(self, variants: &'static [&'static str]) -> Result<Variant<'a>> {
+    fn variant(self, name: &str, variants: &'static [&'static str]) -> Result<Variant<'a>> {
         let known = |name: &str| variants.iter().copied().find(|variant| *variant == name);
         let words: Vec<&str> = variants.iter().copied().filter(|name| !name.starts_with('{')).collect();
+        let word = |text: &str| match name {
+            "Units" => Units::named(text).map(Units::name),
+            _ => words.iter().copied().find(|word| is_word(text, word)),
+        };
+        // A parameter may be named `Through`.
+        let number = || known("{number}").filter(|_| self.scope.number(self.value).is_ok());
         let by_kind = match self.value {
             Value::String(text) if words.contains(&text.as_str()) => known(text),
-            Value::String(_) => known("{text}").or(known("{number}")),
+            Value::String(text) => known("{text}").or_else(number).or_else(|| word(text)).or(known("{number}")),
             Value::Number(_) => known("{number}"),
             Value::Array(_) => known("{array}"),
             Value::Object(_) => known("{object}"),
@@ -115,14 +175,14 @@ impl<'a> Node<'a> {
             |text: &str| Problem::invalid(format!("{} is not known here{}", quoted(text), hint(text, &words)));
         match (self.value, self.value.get(TAG)) {
             (Value::String(text), _) => Err(unknown(text)),
-            (_, Some(Value::String(text))) => match known(text).filter(|name| words.contains(name)) {
+            (_, Some(Value::String(text))) => match word(text) {
                 Some(name) => Ok(Variant { name, node: self, words }),
                 None => Err(unknown(text).at(child_pointer(TAG))),
             },
             (Value::Object(_), None) if words.len() == variants.len() => {
                 Err(Problem::invalid(format!("the field \"type\" is missing; it is one of: {}", words.join(", "))))
             }
-            (_, Some(other)) => Err(Node::new(other, self.scope).expected("text").at(child_pointer(TAG))),
+            (_, Some(other)) => Err(self.child(other).expected("text").at(child_pointer(TAG))),
             _ => Err(self.expected(&format!("one of: {}", variants.join(", ").replace(['{', '}'], "")))),
         }
     }
@@ -131,7 +191,7 @@ impl<'a> Node<'a> {
 macro_rules! integers {
     ($($method:ident)*) => {$(
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-            let value = self.scope.number(self.value)?;
+            let value = self.number(Some(Dimension::NONE))?;
             if (value - value.round()).abs() > 1e-9 {
                 return Err(Problem::invalid(format!("expected a whole number, found {value}")));
             }
@@ -165,7 +225,7 @@ impl<'de> Deserializer<'de> for Node<'_> {
     }
 
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        visitor.visit_f64(self.scope.number(self.value)?)
+        visitor.visit_f64(self.number(dimension_of(self.field))?)
     }
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -190,7 +250,7 @@ impl<'de> Deserializer<'de> for Node<'_> {
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let items = self.value.as_array().ok_or_else(|| self.expected("a list"))?;
-        visitor.visit_seq(Items { items: items.iter().enumerate(), scope: self.scope })
+        visitor.visit_seq(Items { items: items.iter().enumerate(), list: self })
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value> {
@@ -205,7 +265,7 @@ impl<'de> Deserializer<'de> for Node<'_> {
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let entries = self.object()?.iter().map(|(key, value)| (key.as_str(), Node::new(value, self.scope)));
+        let entries = self.object()?.iter().map(|(key, value)| (key.as_str(), self.child(value)));
         visitor.visit_map(Entries::new(entries, None))
     }
 
@@ -224,16 +284,16 @@ impl<'de> Deserializer<'de> for Node<'_> {
         let own = object
             .iter()
             .filter(|(key, value)| *key != REST && fields.contains(&key.as_str()) && !value.is_null())
-            .map(|(key, value)| (key.as_str(), Node::new(value, self.scope)));
+            .map(|(key, value)| (key.as_str(), Node { field: key, ..self.child(value) }));
         visitor.visit_map(Entries::new(own, has_rest.then_some(Node { claimed: &known, ..self })))
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
         self,
-        _: &'static str,
+        name: &'static str,
         variants: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        visitor.visit_enum(self.variant(variants)?)
+        visitor.visit_enum(self.variant(name, variants)?)
     }
 }

@@ -55,7 +55,7 @@ fn run(request: &Request<'_>) -> Result<Answer> {
         Some(part) => Merged::of_part(part, &request.builder, request.store)?,
         None => Merged::of_step(&request.job.body, request.store)?,
     };
-    merged.warnings.extend(warnings);
+    merged.warnings.extend(part.iter().flat_map(|part| part.warnings.clone()).chain(warnings));
     let levels = Levels::new(merged, &ranking, request.job.level_cap).map_err(|x| switches::blame(request, x))?;
 
     let units = levels.merged.units;

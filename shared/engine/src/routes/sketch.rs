@@ -1,7 +1,7 @@
 //! The route that solves a constrained sketch.
 
 use billet_document::constrained::{SketchDocument, Status};
-use billet_document::{Result, read};
+use billet_document::{Result, Scope, read_with_suspects};
 use billet_sketch::SketchReport;
 
 use crate::{Answer, Format, Request, Route};
@@ -21,9 +21,11 @@ pub(super) const ROUTES: &[Route] = &[Route {
 }];
 
 fn run(request: &Request<'_>) -> Result<Answer> {
-    let document: SketchDocument = read(&request.json()?)?;
+    let body = request.json()?;
+    let (document, suspects): (SketchDocument, _) = read_with_suspects(&body, &Scope::of(&body)?)?;
     let solved = billet_sketch::solve(document.drawing())?;
-    let report = solved.report(document.units);
+    let mut report = solved.report(document.units);
+    report.warnings.splice(..0, suspects.warnings(&body));
     let count = |status| report.constraints.iter().filter(|constraint| constraint.status == status).count();
     let [used, redundant, conflicting] = [Status::Used, Status::Redundant, Status::Conflicting].map(count);
     let summary = format!(

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use billet_document::quoted;
+use billet_document::{Scope, quoted};
 use nalgebra::Point2;
 use serde_json::{Value, json};
 
 use super::sum::Sum;
 use super::{Change, Holder, number};
-use crate::graph::{field, leaves, names_in, values};
+use crate::graph::{field, has_type, leaves, names_in, values};
 use crate::state::State;
 
 /// Fields that give no shape, or that only choose among faces.
@@ -49,8 +49,8 @@ impl Knob {
         Self { holder: holder.clone(), value, role, pointers, places: Vec::new(), sum: None, default: None }
     }
 
-    fn written(holder: &Holder, pointer: &str, written: &Value, role: Role) -> Self {
-        let sum = written.as_str().map(Sum::of);
+    fn written(holder: &Holder, pointer: &str, written: &Value, role: Role, scope: &Scope) -> Self {
+        let sum = written.as_str().map(|text| Sum::of(text, scope));
         let value = sum.as_ref().map_or(written.as_f64(), |sum| sum.constant).unwrap_or_default();
         Self { sum, ..Self::new(holder, pointer, value, role) }
     }
@@ -92,13 +92,19 @@ pub(crate) fn knobs(state: &State, place: usize) -> Vec<Knob> {
         }
         let role = role(feature, &pointer);
         let places: Vec<_> = place_in_sketch(state, feature, &pointer, role).into_iter().collect();
-        let knob = Knob { places: places.clone(), ..Knob::written(&holder, &pointer, value, role) };
+        let knob = Knob { places: places.clone(), ..Knob::written(&holder, &pointer, value, role, &state.scope) };
         if role == Role::Coordinate && value.is_number() && !places.is_empty() {
             coordinates.push(knob);
             continue;
         }
         for name in state.graph.causes(names_in(value)) {
-            let cause = Knob::written(&Holder::Parameter(name.clone()), "", &state.document["parameters"][&name], role);
+            let cause = Knob::written(
+                &Holder::Parameter(name.clone()),
+                "",
+                &state.document["parameters"][&name],
+                role,
+                &state.scope,
+            );
             found.extend((cause.intrusion() < 2).then(|| Knob { places: places.clone(), ..cause }));
         }
         found.push(knob);
@@ -109,12 +115,16 @@ pub(crate) fn knobs(state: &State, place: usize) -> Vec<Knob> {
 }
 
 fn role(feature: &Value, pointer: &str) -> Role {
-    let (field, kind) = (field(pointer), feature["type"].as_str().unwrap_or_default());
+    let field = field(pointer);
+    let is_datum = ["datum_point", "datum_axis", "datum_plane"].iter().any(|word| has_type(feature, word));
     let siblings = pointer.rsplit_once('/').and_then(|(parent, _)| feature.pointer(parent)?.as_array());
     let is_point = pointer.contains("/points/") || ["start", "to", "through", "spline"].contains(&field);
-    if TURNS.contains(&field) || (kind == "circular_pattern" && field == "step") || is_angle(feature, pointer) {
+    if TURNS.contains(&field)
+        || (has_type(feature, "circular_pattern") && field == "step")
+        || is_angle(feature, pointer)
+    {
         Role::Turn
-    } else if field == "origin" || kind.starts_with("datum") {
+    } else if field == "origin" || is_datum {
         Role::Reference
     } else if is_point && siblings.is_some_and(|siblings| siblings.len() == 2) {
         Role::Coordinate
@@ -126,7 +136,7 @@ fn role(feature: &Value, pointer: &str) -> Role {
 /// Whether it is the value of an angle constraint.
 fn is_angle(feature: &Value, pointer: &str) -> bool {
     let constraint = pointer.strip_suffix("/value").and_then(|constraint| feature.pointer(constraint));
-    constraint.is_some_and(|constraint| constraint["type"] == "angle")
+    constraint.is_some_and(|constraint| has_type(constraint, "angle"))
 }
 
 fn place_in_sketch(state: &State, feature: &Value, pointer: &str, role: Role) -> Option<(Point2<f64>, f64)> {
@@ -144,7 +154,8 @@ fn place_in_sketch(state: &State, feature: &Value, pointer: &str, role: Role) ->
 fn defaults(state: &State, feature: &Value, holder: &Holder) -> Vec<Knob> {
     let mut found = Vec::new();
     for (pointer, object) in values(feature).into_iter().filter(|(_, value)| value.is_object()) {
-        let (name, count) = match (object["type"].as_str(), field(&pointer)) {
+        let kind = object["type"].as_str().map(|kind| kind.trim().to_ascii_lowercase());
+        let (name, count) = match (kind.as_deref(), field(&pointer)) {
             (Some("box"), _) => ("corner", 3),
             (Some("cylinder"), _) => ("at", 3),
             (Some("sphere"), _) => ("center", 3),

@@ -4,7 +4,7 @@ use billet_document::Scope;
 use nalgebra::Point2;
 use serde_json::Value;
 
-use crate::graph::values;
+use crate::graph::{has_type, values};
 
 /// The start of a side.
 pub(crate) struct Corner {
@@ -19,7 +19,7 @@ pub(crate) struct Corner {
 /// None for other outlines. The end of a path that is back at its start is no corner of its own.
 pub(crate) fn corners(outline: &Value, scope: &Scope) -> Vec<Corner> {
     let count = |field: &str| outline[field].as_array().map_or(0, Vec::len);
-    let pointers: Vec<String> = match outline["type"].as_str() {
+    let pointers: Vec<String> = match ["polygon", "path"].into_iter().find(|word| has_type(outline, word)) {
         Some("polygon") => (0..count("points")).map(|i| format!("/points/{i}")).collect(),
         Some("path") => {
             ["/start".into()].into_iter().chain((0..count("segments")).map(|i| format!("/segments/{i}/to"))).collect()
@@ -45,7 +45,7 @@ fn coincide(a: &Corner, b: &Corner) -> bool {
 /// The outline without the side that starts at a corner. The sides around it then meet at `point`.
 pub(crate) fn drop_corner(outline: &Value, corners: &[Corner], side: usize, point: &Value) -> Option<Value> {
     let mut outline = outline.clone();
-    let (list, first) = if outline["type"] == "polygon" { ("points", 0) } else { ("segments", 1) };
+    let (list, first) = if has_type(&outline, "polygon") { ("points", 0) } else { ("segments", 1) };
     let written = outline[list].as_array()?.len() + first;
     let end = (side + 1) % corners.len();
     for index in [side, end] {

@@ -1,16 +1,23 @@
-//! An expression as a sum with one plain number in it, as in `width / 2 - 3`.
+//! An expression as a sum with one plain number in it, as in `width / 2 - 3` or `t + 0.5 in`.
+
+use billet_document::{Scope, Units};
+
+/// A number is written in its own unit only if so many decimals hold it.
+const DECIMALS: i32 = 6;
 
 /// The expression's text around that number and its sign.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Sum {
     before: String,
     after: String,
-    /// None if no term is a plain number.
+    /// In the document's unit. None if no term is a plain number.
     pub constant: Option<f64>,
+    /// The number's own unit as it is written, and its size in the document's.
+    unit: Option<(String, f64)>,
 }
 
 impl Sum {
-    pub fn of(text: &str) -> Self {
+    pub fn of(text: &str, scope: &Scope) -> Self {
         let (mut starts, mut depth, mut last) = (vec![0], 0, None);
         for (at, c) in text.char_indices().filter(|(_, c)| !c.is_whitespace()) {
             depth += i32::from(c == '(') - i32::from(c == ')');
@@ -22,22 +29,35 @@ impl Sum {
         }
         starts.push(text.len());
         let plain = |term: &[usize]| {
-            let packed: String = text[term[0]..term[1]].split_whitespace().collect();
-            let constant = Some(packed.parse().ok().filter(|value: &f64| value.is_finite())?);
-            Some(Self { before: text[..term[0]].to_owned(), after: text[term[1]..].to_owned(), constant })
+            let written = text[term[0]..term[1]].trim_end();
+            let digits = written.trim_end_matches(|c: char| !c.is_ascii_digit() && c != '.');
+            let packed: String = digits.split_whitespace().collect();
+            let number = packed.parse().ok().filter(|value: &f64| value.is_finite())?;
+            let unit = match &written[digits.len()..] {
+                "" => None,
+                name if name.contains(['*', '/', '^', '×', '·', '÷', '−', '–']) => return None,
+                name => Some((name.to_owned(), scope.number(&format!("1{name}").into()).ok()?)),
+            };
+            let constant = Some(number * unit.as_ref().map_or(1.0, |(_, size)| *size));
+            Some(Self { before: text[..term[0]].to_owned(), after: text[term[1]..].to_owned(), constant, unit })
         };
-        let whole = || Self { before: text.to_owned(), after: String::new(), constant: None };
+        let whole = || Self { before: text.to_owned(), after: String::new(), constant: None, unit: None };
         starts.windows(2).rev().find_map(plain).unwrap_or_else(whole)
     }
 
     /// The text with another number.
     pub fn with(&self, constant: f64) -> String {
         let (before, after) = (self.before.trim(), self.after.trim());
+        let is_short = |own: &f64| (own * 10f64.powi(DECIMALS)).round() / 10f64.powi(DECIMALS) == *own;
+        let in_own_unit = self.unit.as_ref().and_then(|(name, size)| {
+            Some((Some(Units::rounded(constant / size)).filter(|own| *size == 1.0 || is_short(own))?, name.as_str()))
+        });
+        let (constant, unit) = in_own_unit.unwrap_or((constant, ""));
         let text = match before {
             "" if constant == 0.0 && after.starts_with('+') => after[1..].to_owned(),
-            "" => format!("{constant} {after}"),
+            "" => format!("{constant}{unit} {after}"),
             _ if constant == 0.0 => format!("{before} {after}"),
-            _ => format!("{before} {} {} {after}", if constant < 0.0 { '-' } else { '+' }, constant.abs()),
+            _ => format!("{before} {} {}{unit} {after}", if constant < 0.0 { '-' } else { '+' }, constant.abs()),
         };
         text.trim().to_owned()
     }
