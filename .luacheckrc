@@ -1,6 +1,6 @@
 std = "luajit"
 files["services/billet/src/jobs/scripts"] = {
-  -- Redis gives the first two, and jobs/stream.rs puts the rest before each script.
-  read_globals = { "redis", "ARGV", "stream", "expiry", "job", "group", "consumer" },
+  -- Redis gives the first two, and jobs/script.rs puts the rest before each script.
+  read_globals = { "redis", "ARGV", "stream", "expiry", "crowded", "job", "group", "consumer" },
 }
 files["loadtests"] = { globals = { "wrk", "init", "request", "done" } }

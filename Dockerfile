@@ -1,16 +1,16 @@
-FROM rust:1.95-slim-bookworm AS build
+# Both must be of one release of Debian, since libraries go from the first to the second.
+ARG BUILD_IMAGE=rust:1.95-slim-bookworm
+ARG RUNTIME_IMAGE=debian:12-slim
+
+FROM $BUILD_IMAGE AS build
 WORKDIR /src
 COPY scripts/install-packages scripts/
 RUN scripts/install-packages build deb
 COPY . .
-RUN make deb && mv out/billet_*.deb /billet.deb
+RUN make deb && scripts/stage-image /image
 
-# The image holds the same package that CI installs and tests.
-FROM debian:12-slim
-RUN --mount=from=build,source=/billet.deb,target=/tmp/billet.deb \
-    apt-get update \
-    && apt-get install --yes --no-install-recommends /tmp/billet.deb \
-    && rm -rf /var/lib/apt/lists/*
+FROM $RUNTIME_IMAGE
+COPY --from=build /image /
 USER 65532:65532
 ENV BILLET_BIND=0.0.0.0:8080
 EXPOSE 8080

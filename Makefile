@@ -8,10 +8,10 @@ ifneq ($(wildcard /snap/bin/chromium /usr/bin/chromium-browser),)
 test: export TMPDIR := $(CURDIR)/out
 endif
 
-.PHONY: help build run serve test lint bench deb loadtest faulttest targets
+.PHONY: help build run serve test lint bench deb loadtest faulttest targets valkeytest imagetest clustertest fuzz
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
 
 build: ## Make a release build
 	scripts/install-packages build
@@ -51,3 +51,15 @@ targets: build ## Measure scaling, the cost of a cache hit, and memory over 10,0
 	loadtests/scaling
 	loadtests/cache-hit
 	loadtests/memory
+
+valkeytest: ## Run the tests of jobs, the cache and Sentinel against Valkey
+	scripts/check-valkey
+
+imagetest: ## Build the Dockerfile with buildah, and run a job in the image; it needs root
+	scripts/check-image
+
+clustertest: ## Apply the manifests to a Kubernetes API server on loopback
+	scripts/check-cluster
+
+fuzz: ## Fuzz each of the parsers for ten minutes
+	scripts/fuzz 600

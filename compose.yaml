@@ -1,4 +1,4 @@
-# billet on http://127.0.0.1:8080 and Prometheus on http://127.0.0.1:9090, with Redis behind them.
+# billet on http://127.0.0.1:8080 and Prometheus on http://127.0.0.1:9090, with Redis and Alertmanager behind them.
 services:
   billet:
     build: .
@@ -6,6 +6,8 @@ services:
     environment:
       BILLET_REDIS_URL: redis://redis:6379
       BILLET_API_KEYS: ${BILLET_API_KEYS:-}
+      BILLET_CAPPED_KEYS: ${BILLET_CAPPED_KEYS:-}
+      BILLET_KEY_NAMES: ${BILLET_KEY_NAMES:-}
     ports: ["127.0.0.1:8080:8080"]
     networks:
       default:
@@ -32,6 +34,13 @@ services:
     volumes:
       - ./k8s/monitoring:/etc/prometheus:ro
       - prometheus:/prometheus
+    restart: unless-stopped
+
+  billet-alertmanager:
+    image: prom/alertmanager:v0.27.0
+    command: [--config.file=/etc/alertmanager/alertmanager.yml, --storage.path=/alertmanager, --cluster.listen-address=]
+    volumes:
+      - ./k8s/monitoring/alertmanager.yml:/etc/alertmanager/alertmanager.yml:ro
     restart: unless-stopped
 
 volumes:

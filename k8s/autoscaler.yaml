@@ -5,7 +5,8 @@ metadata:
 spec:
   scaleTargetRef: {apiVersion: apps/v1, kind: Deployment, name: billet}
   minReplicas: 2
-  maxReplicas: 50
+  # With the surge of a rollout that is 15, which at full load is all that the Redis of redis.yaml can serve.
+  maxReplicas: 12
   metrics:
     - type: Resource
       resource:

@@ -39,15 +39,22 @@ spec:
             - name: BILLET_API_KEYS
               valueFrom:
                 secretKeyRef: {name: billet, key: api-keys}
+            - name: BILLET_CAPPED_KEYS
+              valueFrom:
+                secretKeyRef: {name: billet, key: capped-keys, optional: true}
+            - name: BILLET_KEY_NAMES
+              valueFrom:
+                secretKeyRef: {name: billet, key: key-names, optional: true}
             - name: REDIS_PASSWORD
               valueFrom:
                 secretKeyRef: {name: billet, key: redis-password}
             - name: BILLET_REDIS_URL
               value: redis://:$(REDIS_PASSWORD)@billet-redis:6379
+          # On cgroup v2 a container past its limit is killed whole, so the limit covers billet_memory_bound_bytes.
+          # The request is as high, or a full node could do the same.
           resources:
-            requests: {cpu: "2", memory: 2Gi}
-            # Three kernel processes at their limit, the cache, and two copies of the bodies.
-            limits: {cpu: "2", memory: 8Gi}
+            requests: {cpu: "2", memory: 10Gi}
+            limits: {cpu: "2", memory: 10Gi}
           startupProbe:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 1

@@ -38,3 +38,19 @@ spec:
             matchLabels: {app.kubernetes.io/name: billet}
       ports:
         - port: 6379
+---
+# Whoever reaches Alertmanager can silence its alerts.
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  name: billet-alertmanager
+spec:
+  podSelector:
+    matchLabels: {app.kubernetes.io/name: billet-alertmanager}
+  policyTypes: [Ingress]
+  ingress:
+    - from:
+        - podSelector:
+            matchLabels: {app.kubernetes.io/name: billet-prometheus}
+      ports:
+        - port: 9093

@@ -38,10 +38,10 @@ spec:
                 secretKeyRef: {name: billet, key: redis-password}
           ports:
             - {name: redis, containerPort: 6379}
+          # Twice maxmemory, for the copy that rewrites the log, and four copies of the largest job as it arrives.
           resources:
-            requests: {cpu: 500m, memory: 1536Mi}
-            # Twice maxmemory and more, for the copy that rewrites the log.
-            limits: {memory: 2560Mi}
+            requests: {cpu: "1", memory: 3Gi}
+            limits: {memory: 3Gi}
           readinessProbe:
             exec:
               command: [redis-cli, -e, dbsize]

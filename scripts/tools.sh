@@ -2,7 +2,7 @@
 # Tools for checks, kept under target/ and put on PATH. Source it from the repository's root.
 
 tools=$PWD/target/tools
-PATH=$tools/python/bin:$tools/debian/usr/bin:$PATH
+PATH=$tools/python/bin:$tools/debian/usr/bin:$tools/cargo/bin:$PATH
 
 python_tools() {
   if cmp --silent scripts/requirements.txt "$tools/python/requirements.txt"; then return; fi
@@ -22,4 +22,25 @@ debian_tool() {
     dpkg-deb --extract "$2"_*.deb debian
     rm "$2"_*.deb
   )
+}
+
+# cargo_tool CRATE VERSION
+cargo_tool() {
+  if [[ -x $tools/cargo/bin/$1 ]]; then return; fi
+  cargo install --locked --debug --root "$tools/cargo" --version "$2" "$1"
+}
+
+# conda_tool NAME PACKAGE...: programs that Debian 12 does not have, from conda-forge. They go on PATH.
+conda_tool() {
+  local folder=$tools/conda-$1
+  if [[ ! -e $folder/ready ]]; then
+    if ! command -v micromamba >/dev/null; then
+      echo "This needs micromamba, to install ${*:2} from conda-forge." >&2
+      return 1
+    fi
+    rm -rf "$folder"
+    micromamba create --yes --quiet --prefix "$folder" --override-channels --channel conda-forge "${@:2}" >&2
+    touch "$folder/ready"
+  fi
+  PATH=$folder/bin:$PATH
 }

@@ -11,8 +11,9 @@ use tokio::sync::watch;
 use tokio::time::{Instant, sleep, timeout_at};
 use tracing::Instrument;
 
+use crate::budget::{Budgets, Room};
 use crate::cache::{ANSWERS, Cache, Claimed};
-use crate::kernel::{Class, Pool};
+use crate::kernel::{Class, Computed, Host, Pool};
 use crate::metrics::METRICS;
 use crate::offload;
 use crate::outcome::{self, Outcome};
@@ -27,28 +28,36 @@ pub struct Served {
     pub hit: bool,
 }
 
+/// A job, with the room that its body takes for as long as anything uses it.
+pub struct HeldJob {
+    pub job: Job,
+    /// `None` if the store of jobs counts it.
+    pub room: Option<Room>,
+}
+
 type Flight = watch::Sender<Option<Served>>;
 
 pub struct Dispatcher {
     pub pool: Arc<Pool>,
-    pub cache: Cache,
+    pub budgets: Arc<Budgets>,
+    cache: Cache,
     flights: Mutex<HashMap<Key, Flight>>,
     /// The main thread's. Linux ends a kernel process with the thread that started it, so all start there.
     runtime: Handle,
 }
 
 impl Dispatcher {
-    pub fn new(pool: Arc<Pool>, cache: Cache) -> Arc<Self> {
-        Arc::new(Self { pool, cache, flights: Mutex::default(), runtime: Handle::current() })
+    pub fn new(pool: Arc<Pool>, cache: Cache, budgets: Arc<Budgets>) -> Arc<Self> {
+        Arc::new(Self { pool, budgets, cache, flights: Mutex::default(), runtime: Handle::current() })
     }
 
     /// Dropping the future stops the work, unless an equal request waits for it too.
-    pub async fn serve(self: &Arc<Self>, job: Arc<Job>, class: Class) -> Served {
-        let key = if job.cached { Some(key_of(&job).await) } else { None };
+    pub async fn serve(self: &Arc<Self>, held: Arc<HeldJob>, class: Class) -> Served {
+        let key = if held.job.cached { Some(key_of(&held).await) } else { None };
         if let Some(hit) = key.and_then(|key| hit(&self.cache.local(ANSWERS, &[key])?.1)) {
             return hit;
         }
-        let (mut flight, joined) = self.board(job, key, class);
+        let (mut flight, joined) = self.board(held, key, class);
         let served = flight.wait_for(Option::is_some).await.ok().and_then(|served| served.clone());
         let stopping = || Problem::new(Code::Unavailable, "the server is stopping");
         let served = served.unwrap_or_else(|| miss(Err(stopping())));
@@ -58,7 +67,7 @@ impl Dispatcher {
     /// Joins the flight of an equal job, and says so, or else starts one.
     fn board(
         self: &Arc<Self>,
-        job: Arc<Job>,
+        held: Arc<HeldJob>,
         key: Option<Key>,
         class: Class,
     ) -> (watch::Receiver<Option<Served>>, bool) {
@@ -72,7 +81,7 @@ impl Dispatcher {
         let this = self.clone();
         let fly = async move {
             tokio::select! {
-                served = this.compute(&job, key, class) => {
+                served = this.compute(&held.job, key, class) => {
                     key.and_then(|key| this.flights.lock().remove(&key));
                     flight.send_replace(Some(served));
                 }
@@ -96,10 +105,20 @@ impl Dispatcher {
     }
 
     async fn compute(&self, job: &Job, key: Option<Key>, class: Class) -> Served {
-        match key {
-            Some(key) => self.compute_once(job, key, class).await.unwrap_or_else(|busy| miss(Err(busy))),
-            None => miss(async { self.pool.run(self.pool.turn(job, class).await?, job, None).await }.await),
-        }
+        let served = match key {
+            Some(key) => self.compute_once(job, key, class).await,
+            None => {
+                async {
+                    Ok(miss(self.pool.run(self.pool.turn(job, class).await?, job, self.host(None)).await?.outcome))
+                }
+                .await
+            }
+        };
+        served.unwrap_or_else(|problem| miss(Err(problem)))
+    }
+
+    fn host<'a>(&'a self, cache: Option<&'a Cache>) -> Host<'a> {
+        Host { cache, answers: Some(&self.budgets.answers), progress: None }
     }
 
     /// Computes an answer unless another worker has done so or is doing so.
@@ -125,18 +144,18 @@ impl Dispatcher {
                     continue;
                 }
             };
-            let outcome = self.pool.run(turn, job, Some(&self.cache)).await;
+            let Computed { outcome, encoded } = self.pool.run(turn, job, self.host(Some(&self.cache))).await?;
             if outcome::is_repeatable(&outcome) {
-                self.cache.put(ANSWERS, key, outcome::encode(&outcome), claim);
+                self.cache.put(ANSWERS, key, encoded, claim);
             }
             return Ok(miss(outcome));
         }
     }
 }
 
-pub async fn key_of(job: &Arc<Job>) -> Key {
-    let job = job.clone();
-    offload(job.body.len(), move || job.key()).await
+async fn key_of(held: &Arc<HeldJob>) -> Key {
+    let held = held.clone();
+    offload(held.job.body.len(), move || held.job.key()).await
 }
 
 fn hit(bytes: &bytes::Bytes) -> Option<Served> {

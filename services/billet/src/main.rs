@@ -1,5 +1,6 @@
 //! The `billet` binary: the command line, the HTTP service, and the kernel processes that both of them use.
 
+mod budget;
 mod cache;
 mod cli;
 mod dispatcher;

@@ -28,6 +28,8 @@ pub struct Metrics {
     pub kernel_restarts: IntCounterVec,
     pub kernel_memory: IntGauge,
     pub server_memory: IntGauge,
+    pub memory_bound: IntGauge,
+    pub budget_bytes: IntGaugeVec,
     pub cache_lookups: IntCounterVec,
     pub cache_spoilt: IntCounter,
     pub cache_bytes: IntGauge,
@@ -63,6 +65,8 @@ impl Metrics {
             kernel_restarts: counters("kernel_restarts_total", "Kernel processes replaced", &["reason"]),
             kernel_memory: gauge("kernel_memory_bytes", "Private resident memory of all kernel processes"),
             server_memory: gauge("server_memory_bytes", "Private resident memory of the server process"),
+            memory_bound: gauge("memory_bound_bytes", "The most memory that the settings allow this worker"),
+            budget_bytes: gauges("budget_bytes", "Bodies and answers that the server holds", "budget"),
             cache_lookups: counters("cache_lookups_total", "Cache look-ups", &["layer", "tier", "result"]),
             cache_spoilt: counter("cache_spoilt_total", "Entries in Redis that failed their checksum"),
             cache_bytes: gauge("cache_bytes", "Size of the cache in this process"),
@@ -70,7 +74,7 @@ impl Metrics {
             jobs: counters("jobs_total", "Events in the lives of jobs", &["event"]),
             jobs_unfinished: gauge("jobs_unfinished", "Jobs queued or running; with Redis, in the whole cluster"),
             jobs_at_risk: gauges("jobs_at_risk", "1 if Redis is set up so that it can lose jobs", "cause"),
-            redis_up: gauges("redis_up", "1 while a connection to Redis works", "link"),
+            redis_up: gauges("redis_up", "1 while a connection leads to a Redis that billet can use", "link"),
             registry,
         }
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use billet_engine::{Answer, Code, Job, Media, Problem, Warning};
+use billet_engine::{Answer, Code, Job, Media, Problem, Warning, route};
 use bytes::Bytes;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -13,6 +13,9 @@ pub type Outcome = Result<Output, Problem>;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Output {
     pub content_type: String,
+    /// Results that the first release stored have none.
+    #[serde(default)]
+    pub label: Option<Label>,
     pub summary: Option<String>,
     pub flagged: bool,
     /// Results that the first release stored have none.
@@ -22,10 +25,36 @@ pub struct Output {
     pub body: Bytes,
 }
 
-impl From<Answer> for Output {
-    fn from(answer: Answer) -> Self {
+/// What HTTP says of an answer. The kernel process works it out, so that a cache hit hashes nothing.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Label {
+    /// The start of the body's hash, in hex.
+    pub digest: String,
+    /// `None` for JSON. It holds no text of the caller's.
+    pub file_name: Option<String>,
+}
+
+impl Label {
+    pub fn of(body: &[u8]) -> Self {
+        Self { digest: blake3::hash(body).to_hex()[..32].into(), file_name: None }
+    }
+
+    fn named(self, job: &Job) -> Self {
+        let name = || {
+            let (route, asked) = (route(&job.route)?, job.switches.get("format"));
+            let format = route.formats.iter().find(|format| asked.is_none_or(|asked| asked == format.name))?;
+            let extension = format.extensions.first().filter(|extension| **extension != "json")?;
+            Some(format!("{}-{}.{extension}", route.name, &self.digest[..8]))
+        };
+        Self { file_name: name(), ..self }
+    }
+}
+
+impl Output {
+    pub fn new(answer: Answer, job: &Job) -> Self {
+        let label = Some(Label::of(&answer.body).named(job));
         let Answer { content_type, summary, flagged, warnings, body, .. } = answer;
-        Self { content_type, summary, flagged, warnings, body: body.into() }
+        Self { content_type, label, summary, flagged, warnings, body: body.into() }
     }
 }
 
@@ -41,8 +70,9 @@ pub fn failed_with(outcome: &Outcome, code: Code) -> bool {
     outcome.as_ref().is_err_and(|problem| problem.code == code)
 }
 
-pub fn encode(outcome: &Outcome) -> Bytes {
-    pack(outcome, outcome.as_ref().map_or(&[], |output| &output.body))
+/// The head and the body, which make the encoded outcome when they are joined.
+pub fn pieces(outcome: &Outcome) -> [Bytes; 2] {
+    [head_line(outcome), outcome.as_ref().map_or(Bytes::new(), |output| output.body.clone())]
 }
 
 pub fn decode(bytes: &Bytes) -> Option<Outcome> {
@@ -78,10 +108,11 @@ impl JobHead {
     }
 }
 
-/// One line of JSON, then the body as it is.
-pub fn pack(head: &impl Serialize, body: &[u8]) -> Bytes {
-    let head = serde_json::to_vec(head).expect("heads have only text keys");
-    [&head[..], b"\n", body].concat().into()
+/// One line of JSON. A body follows it as it is.
+pub fn head_line(head: &impl Serialize) -> Bytes {
+    let mut line = serde_json::to_vec(head).expect("heads have only text keys");
+    line.push(b'\n');
+    line.into()
 }
 
 pub fn unpack<T: DeserializeOwned>(bytes: &Bytes) -> Option<(T, Bytes)> {

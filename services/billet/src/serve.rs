@@ -3,19 +3,21 @@
 use std::io::IsTerminal;
 use std::time::Duration;
 
-use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+use rustix::process::{DumpableBehavior, Resource, Rlimit, getrlimit, set_dumpable_behavior, setrlimit};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
+use crate::budget::Budgets;
 use crate::cache::{Cache, Shared};
 use crate::dispatcher::Dispatcher;
 use crate::http;
 use crate::jobs::Jobs;
 use crate::kernel::Pool;
 use crate::link::Link;
+use crate::metrics::METRICS;
 use crate::settings::{self, Settings};
 
 pub fn serve(settings: &Settings) -> Result<(), String> {
@@ -25,6 +27,9 @@ pub fn serve(settings: &Settings) -> Result<(), String> {
     // Each caller takes a descriptor, and with the usual 1024 gone no kernel process could be replaced.
     let files = getrlimit(Resource::Nofile);
     setrlimit(Resource::Nofile, Rlimit { current: files.maximum, ..files }).ok();
+    // A kernel process runs as the same user, and could otherwise read this one's environment and memory.
+    set_dumpable_behavior(DumpableBehavior::NotDumpable).ok();
+    METRICS.memory_bound.set(settings.memory_bound().cast_signed());
     actix_web::rt::System::new().block_on(run(settings))
 }
 
@@ -32,11 +37,16 @@ async fn run(settings: &Settings) -> Result<(), String> {
     let stopping = stop_on_signals().map_err(|error| format!("signals cannot be caught: {error}"))?;
     let pool = Pool::start(settings.workers, settings.queue, settings.limits)
         .map_err(|error| format!("a kernel process cannot be started: {error}"))?;
-    let shared = match settings.cache_redis_url.as_ref().or(settings.redis_url.as_ref()) {
-        Some(url) => Some(Shared::new(Link::open("cache", url, settings.cache_timeout).await?, settings.cache_ttl)),
+    let (bodies, answers, keys) = (settings.bodies_bytes, settings.answers_bytes, settings.api_keys.len());
+    let budgets = Budgets::new(bodies, answers, settings.jobs.store_bytes, keys);
+    let shared = match settings.cache_redis.as_ref().or(settings.redis.as_ref()) {
+        Some(redis) => {
+            let link = Link::open("cache", redis, settings.cache_timeout).await?;
+            Some(Shared::new(link, settings.cache_ttl, budgets.clone())?)
+        }
         None => None,
     };
-    let dispatcher = Dispatcher::new(pool, Cache::new(settings.cache_bytes, shared));
+    let dispatcher = Dispatcher::new(pool, Cache::new(settings.cache_bytes, shared), budgets);
     let jobs = Jobs::open(settings, dispatcher.clone()).await?;
     let server = http::listen(settings, dispatcher.clone(), jobs.clone(), stopping.clone())
         .map_err(|error| format!("cannot listen on {}: {error}", settings.bind))?;
@@ -46,7 +56,7 @@ async fn run(settings: &Settings) -> Result<(), String> {
         server.await
     };
     let (served, ()) = tokio::join!(served, jobs.work(&stopping, settings.drain));
-    tokio::time::timeout(Duration::from_secs(2), dispatcher.cache.flush()).await.ok();
+    tokio::time::timeout(Duration::from_secs(2), dispatcher.budgets.transit.idle()).await.ok();
     dispatcher.pool.close();
     tracing::info!("stopped");
     served.map_err(|error| format!("the server failed: {error}"))

@@ -8,6 +8,7 @@ use billet_document::{did_you_mean, quoted};
 use clap::{Arg, ArgMatches};
 use config::{Config, ConfigError, File, FileFormat};
 
+use crate::jobs::Risk;
 use crate::kernel::Limits;
 
 /// Name, default (empty for none) and help.
@@ -18,18 +19,25 @@ const TABLE: &[(&str, &str, &str)] = &[
     ("workers", "", "Kernel processes [default: one per core]"),
     ("queue", "64", "Requests that may wait for a kernel process"),
     ("bodies_mb", "1024", "MiB of request bodies that may be held at once"),
+    ("answers_mb", "512", "MiB of answers that may be on their way to callers at once"),
+    ("connections", "10000", "Connections that may be open at once"),
+    ("least_kb_per_s", "16", "KiB a second at which a caller must send a body and read an answer"),
+    ("stall_s", "30", "Seconds by which a caller may fall behind that rate"),
     ("api_keys", "", "Comma-separated keys; when set, /v1/* needs one of them"),
     ("capped_keys", "", "Comma-separated KEY:LEVEL; such a key gets only levels of detail, up to LEVEL"),
+    ("key_names", "", "Comma-separated names for the log: one for each of api_keys, then of capped_keys"),
     ("cache_mb", "256", "MiB of answers and models to keep in this process"),
     ("cache_ttl_s", "86400", "Seconds for which Redis keeps a cache entry"),
     ("redis_url", "", "Redis for the job queue and the shared cache: redis://… or rediss://…"),
+    ("redis_sentinels", "", "Comma-separated URLs of Sentinels; the host in redis_url is then the primary's name"),
+    ("accepted_risks", "", "Ways in which Redis may lose jobs without a warning: eviction, persistence"),
     ("cache_redis_url", "", "Another Redis for the shared cache"),
     ("cache_timeout_s", "0.25", "Seconds to wait for the shared cache before going on without it"),
     ("job_lease_s", "30", "Seconds of silence after which another worker takes over a job"),
     ("job_tries", "3", "Times that a job is started before it fails"),
     ("job_keep_s", "3600", "Seconds for which a job's result is kept"),
     ("job_backlog", "10000", "Unfinished jobs that may be held"),
-    ("job_store_mb", "1024", "MiB of jobs and results that may be held without Redis"),
+    ("job_store_mb", "1024", "MiB of jobs and results to hold; with Redis, of those on their way to or from it"),
     ("drain_s", "300", "Seconds that work in hand gets to finish after SIGTERM"),
     ("log_level", "info", "error, warn, info or debug"),
     ("log_format", "auto", "json, text, or auto for text on a terminal only"),
@@ -40,6 +48,13 @@ const LIMITS: &[(&str, &str, &str)] = TABLE.split_at(2).0;
 
 const YEAR_S: f64 = 365.0 * 86_400.0;
 
+/// The program, its libraries, its threads and the messages of kernel processes.
+const BASE_BYTES: u64 = 128 << 20;
+/// What a kernel process can gain between two looks at its size.
+const OVERSHOOT_BYTES: u64 = 128 << 20;
+/// The buffers of a connection that is sending or receiving, and its small values from Redis.
+const CONNECTION_BYTES: u64 = 256 << 10;
+
 /// It holds secrets, so it has no `Debug`.
 pub struct Settings {
     pub limits: Limits,
@@ -47,11 +62,15 @@ pub struct Settings {
     pub workers: usize,
     pub queue: usize,
     pub bodies_bytes: u64,
+    pub answers_bytes: u64,
+    pub connections: usize,
+    pub pace: Pace,
     pub api_keys: Vec<ApiKey>,
     pub cache_bytes: u64,
     pub cache_ttl: Duration,
-    pub redis_url: Option<String>,
-    pub cache_redis_url: Option<String>,
+    pub redis: Option<RedisSettings>,
+    pub cache_redis: Option<RedisSettings>,
+    pub accepted_risks: Vec<Risk>,
     pub cache_timeout: Duration,
     pub jobs: JobSettings,
     pub drain: Duration,
@@ -62,7 +81,21 @@ pub struct Settings {
 
 pub struct ApiKey {
     pub secret: String,
+    /// What the log calls it.
+    pub name: String,
     pub level_cap: Option<usize>,
+}
+
+/// How slow a caller may be.
+#[derive(Clone, Copy)]
+pub struct Pace {
+    pub least_bytes_per_second: usize,
+    pub stall: Duration,
+}
+
+pub struct RedisSettings {
+    pub url: String,
+    pub sentinels: Vec<String>,
 }
 
 #[derive(Clone, Copy)]
@@ -95,11 +128,18 @@ impl Settings {
             workers: if layers.text("workers")?.is_some() { layers.whole("workers", 1, 1024)? } else { cores() },
             queue: layers.whole("queue", 0, 1_000_000)?,
             bodies_bytes: layers.bytes("bodies_mb", 1)?,
+            answers_bytes: layers.bytes("answers_mb", 1)?,
+            connections: layers.whole("connections", 1, 1_000_000)?,
+            pace: Pace {
+                least_bytes_per_second: layers.whole("least_kb_per_s", 1, 1 << 20)? << 10,
+                stall: layers.seconds("stall_s")?,
+            },
             api_keys: layers.keys()?,
             cache_bytes: layers.bytes("cache_mb", 0)?,
             cache_ttl: layers.seconds("cache_ttl_s")?,
-            redis_url: layers.text("redis_url")?,
-            cache_redis_url: layers.text("cache_redis_url")?,
+            redis: layers.redis()?,
+            cache_redis: layers.text("cache_redis_url")?.map(|url| RedisSettings { url, sentinels: Vec::new() }),
+            accepted_risks: layers.risks()?,
             cache_timeout: layers.seconds("cache_timeout_s")?,
             jobs: JobSettings {
                 lease: layers.seconds("job_lease_s")?,
@@ -115,6 +155,13 @@ impl Settings {
                 other => (other == "auto").then_some(None),
             })?,
         })
+    }
+
+    /// The most memory that the server and its kernel processes hold together: the formula of the manual.
+    pub fn memory_bound(&self) -> u64 {
+        let kernels = (self.workers as u64 + 1) * (self.limits.memory + OVERSHOOT_BYTES);
+        let budgets = self.cache_bytes + 2 * (self.bodies_bytes + self.answers_bytes) + self.jobs.store_bytes;
+        kernels + budgets + self.connections as u64 * CONNECTION_BYTES + BASE_BYTES
     }
 }
 
@@ -185,11 +232,26 @@ impl Layers {
         self.parse(name, &format!("a number of seconds from 0.001 to {YEAR_S}"), duration)
     }
 
+    fn redis(&self) -> Result<Option<RedisSettings>, String> {
+        match (self.text("redis_url")?, self.list("redis_sentinels", "URL")?) {
+            (None, sentinels) if !sentinels.is_empty() => {
+                Err("the setting redis_sentinels needs redis_url, with the primary's name as its host".into())
+            }
+            (url, sentinels) => Ok(url.map(|url| RedisSettings { url, sentinels })),
+        }
+    }
+
+    fn risks(&self) -> Result<Vec<Risk>, String> {
+        let wrong =
+            |name| format!("the setting accepted_risks has {}, but takes eviction and persistence", quoted(name));
+        self.list("accepted_risks", "risk")?.iter().map(|name| name.parse().map_err(|()| wrong(name))).collect()
+    }
+
     /// Its errors quote no value, since each holds a key.
     fn keys(&self) -> Result<Vec<ApiKey>, String> {
-        let mut keys: Vec<_> =
-            self.list("api_keys")?.into_iter().map(|secret| ApiKey { secret, level_cap: None }).collect();
-        for (place, entry) in (1..).zip(self.list("capped_keys")?) {
+        let uncapped = |(place, secret)| ApiKey { secret, name: format!("api_keys:{place}"), level_cap: None };
+        let mut keys: Vec<_> = (1..).zip(self.list("api_keys", "key")?).map(uncapped).collect();
+        for (place, entry) in (1..).zip(self.list("capped_keys", "key")?) {
             let parts = entry.rsplit_once(':').map(|(secret, level)| (secret.trim(), level.trim().parse()));
             let Some((secret, Ok(level))) = parts.filter(|(secret, _)| !secret.is_empty()) else {
                 return Err(format!("entry {place} of the setting capped_keys is not of the form KEY:LEVEL"));
@@ -197,21 +259,33 @@ impl Layers {
             if keys.iter().any(|key| key.secret == secret) {
                 return Err(format!("entry {place} of the setting capped_keys repeats another key"));
             }
-            keys.push(ApiKey { secret: secret.into(), level_cap: Some(level) });
+            keys.push(ApiKey { secret: secret.into(), name: format!("capped_keys:{place}"), level_cap: Some(level) });
         }
-        Ok(keys)
+        self.name_keys(&mut keys).map(|()| keys)
     }
 
-    fn list(&self, name: &str) -> Result<Vec<String>, String> {
+    fn name_keys(&self, keys: &mut [ApiKey]) -> Result<(), String> {
+        let names = self.list("key_names", "name")?;
+        if !names.is_empty() && names.len() != keys.len() {
+            return Err(format!("the setting key_names has {} names for {} keys", names.len(), keys.len()));
+        }
+        if keys.iter().any(|key| names.contains(&key.secret)) {
+            return Err("the setting key_names holds a key, which would then be logged".into());
+        }
+        keys.iter_mut().zip(names).for_each(|(key, name)| key.name = name);
+        Ok(())
+    }
+
+    fn list(&self, name: &str, item: &str) -> Result<Vec<String>, String> {
         let text = match self.0.get::<Vec<String>>(name) {
             Ok(list) => list.join(","),
             Err(_) => self.text(name)?.unwrap_or_default(),
         };
-        let keys: Vec<String> = text.split(',').map(str::trim).filter(|key| !key.is_empty()).map(Into::into).collect();
-        if keys.is_empty() && !text.is_empty() {
-            return Err(format!("the setting {name} is set, but holds no key"));
+        let items: Vec<String> = text.split(',').map(str::trim).filter(|it| !it.is_empty()).map(Into::into).collect();
+        if items.is_empty() && !text.is_empty() {
+            return Err(format!("the setting {name} is set, but holds no {item}"));
         }
-        Ok(keys)
+        Ok(items)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Answers and intermediate models by content hash: in this process, bounded in bytes, and in Redis.
 
+mod build;
 mod local;
 mod shared;
 
@@ -42,6 +43,11 @@ impl Cache {
         if better.is_empty() { local } else { self.remote(layer, better).await.or(local) }
     }
 
+    /// Whether either tier takes a value of this size.
+    pub fn would_keep(&self, bytes: usize) -> bool {
+        self.local.would_keep(bytes) || self.shared.is_some() && bytes <= shared::LARGEST_VALUE
+    }
+
     /// Never waits for Redis. `claim` is given up once the value is there.
     pub fn put(&self, layer: &str, key: Key, value: Bytes, claim: Option<Claim>) {
         if let Some(shared) = &self.shared {
@@ -64,13 +70,6 @@ impl Cache {
     pub async fn unclaimed(&self, key: Key) {
         if let Some(shared) = &self.shared {
             shared.unclaimed(key).await;
-        }
-    }
-
-    /// Returns when the writes in hand have reached Redis or failed.
-    pub async fn flush(&self) {
-        if let Some(shared) = &self.shared {
-            shared.flush().await;
         }
     }
 

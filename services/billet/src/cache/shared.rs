@@ -6,26 +6,30 @@ use std::time::Duration;
 use billet_engine::Key;
 use bytes::Bytes;
 use redis::Script;
-use tokio::sync::{Semaphore, oneshot};
+use tokio::sync::oneshot;
 use tokio::time::{sleep, timeout};
 
-use super::ANSWERS;
+use super::{ANSWERS, build};
+use crate::budget::{Budgets, Transit};
 use crate::link::{Link, millis};
 use crate::metrics::METRICS;
 use crate::seal;
 
-/// A larger value, once compressed, would hold up the look-ups that share its connection.
+/// A larger value, once compressed, would push too many others out of Redis.
 const LARGEST_ENTRY: usize = 16 << 20;
-/// Bytes on their way to Redis. Writes beyond this are dropped.
-const UNSENT_BYTES: u32 = 128 << 20;
+/// Meshes and models shrink to a third or so, so a larger value is not worth compressing to find out.
+pub const LARGEST_VALUE: usize = 4 * LARGEST_ENTRY;
 /// How long the claim of a worker that has died holds up the others.
 const CLAIM_LIFE: Duration = Duration::from_secs(2);
 
+/// Gives the place of the first key that is held, the size of its value, and that value if it is small.
 static FIRST: LazyLock<Script> = LazyLock::new(|| {
     Script::new(
         "for place, name in ipairs(KEYS) do
-           local value = redis.pcall('GET', name)
-           if type(value) == 'string' then return {place - 1, value} end
+           local size = redis.call('EXISTS', name) == 1 and redis.pcall('STRLEN', name)
+           if type(size) == 'number' then
+             return {place - 1, size, size <= tonumber(ARGV[1]) and redis.call('GET', name)}
+           end
          end",
     )
 });
@@ -37,7 +41,9 @@ static PROLONG: LazyLock<Script> = LazyLock::new(|| {
 pub struct Shared {
     link: Arc<Link>,
     ttl: Duration,
-    unsent: Arc<Semaphore>,
+    budgets: Arc<Budgets>,
+    /// It is part of every key, so that no entry of a build with other answers is found.
+    build: [u8; 32],
 }
 
 pub enum Claimed {
@@ -54,52 +60,61 @@ pub struct Claim {
 }
 
 impl Shared {
-    pub fn new(link: Arc<Link>, ttl: Duration) -> Self {
-        Self { link, ttl, unsent: Arc::new(Semaphore::new(UNSENT_BYTES as usize)) }
+    pub fn new(link: Arc<Link>, ttl: Duration, budgets: Arc<Budgets>) -> Result<Self, String> {
+        let build = build::fingerprint()
+            .map_err(|error| format!("the program or a library cannot be read, to mark cache entries: {error}"))?;
+        Ok(Self { link, ttl, budgets, build })
     }
 
+    /// A value for which there is no room is a miss.
     pub async fn first(&self, layer: &str, keys: &[Key]) -> Option<(usize, Bytes)> {
-        let mut script = FIRST.prepare_invoke();
+        let mut script = FIRST.arg(Transit::UNCOUNTED_BYTES);
         for key in keys {
-            script.key(entry_name(layer, *key));
+            script.key(self.entry_name(layer, *key));
         }
-        let (index, sealed) = self.link.invoke::<Option<(usize, Vec<u8>)>>(0, &script).await??;
-        let value = seal::open(*keys.get(index)?.as_bytes(), sealed).await;
-        if value.is_none() {
+        let (index, bytes, small) = self.link.invoke::<Option<(usize, usize, Option<Vec<u8>>)>>(&script).await??;
+        let (key, name) = keys.get(index).map(|key| (self.own(*key), self.entry_name(layer, *key)))?;
+        let (_transit, sealed) = match small {
+            Some(sealed) => (None, sealed),
+            None => (
+                Some(self.budgets.transit.try_take(bytes)?),
+                self.link.query::<Option<Vec<u8>>>(bytes, redis::cmd("GET").arg(&name)).await??,
+            ),
+        };
+        let opened = seal::open(*key.as_bytes(), sealed, self.budgets.answers.room(None)).await.ok()?;
+        if opened.is_none() {
             METRICS.cache_spoilt.inc();
-            self.link.query::<()>(0, redis::cmd("UNLINK").arg(entry_name(layer, keys[index]))).await;
+            self.link.query::<()>(0, redis::cmd("UNLINK").arg(name)).await;
         }
-        Some((index, value?))
+        Some((index, opened?.0))
     }
 
+    /// A value for which there is no room is dropped.
     pub fn put(&self, layer: &str, key: Key, value: Bytes, claim: Option<Claim>) {
-        let weight = u32::try_from(value.len()).unwrap_or(u32::MAX).max(1);
-        let Ok(room) = self.unsent.clone().try_acquire_many_owned(weight) else { return };
-        let (link, name, key, ttl) = (self.link.clone(), entry_name(layer, key), *key.as_bytes(), millis(self.ttl));
+        let is_worth_it = value.len() <= LARGEST_VALUE && self.link.is_up();
+        let Some(transit) = self.budgets.transit.try_take(value.len()).filter(|_| is_worth_it) else { return };
+        let (link, name, ttl) = (self.link.clone(), self.entry_name(layer, key), millis(self.ttl));
+        let key = *self.own(key).as_bytes();
         tokio::spawn(async move {
-            let sealed = seal::seal(key, value).await;
-            if sealed.len() <= LARGEST_ENTRY {
-                link.query::<()>(sealed.len(), redis::cmd("SET").arg(name).arg(&sealed).arg("PX").arg(ttl)).await;
+            let sealed = seal::seal(key, vec![value]).await;
+            let (bytes, mut set) = (sealed.len(), redis::cmd("SET"));
+            if bytes <= LARGEST_ENTRY {
+                set.arg(name).arg(sealed).arg("PX").arg(ttl);
+                link.query::<()>(bytes, &set).await;
             }
-            drop((room, claim));
+            drop((set, transit, claim));
         });
     }
 
-    pub async fn flush(&self) {
-        drop(self.unsent.acquire_many(UNSENT_BYTES).await);
-    }
-
     pub async fn claim(&self, key: Key) -> Claimed {
-        let (name, token) = (claim_name(key), uuid::Uuid::new_v4().to_string());
+        let (name, token) = (self.claim_name(key), uuid::Uuid::new_v4().to_string());
         let mut both = redis::pipe();
         both.cmd("SET").arg(&name).arg(&token).arg("NX").arg("PX").arg(millis(CLAIM_LIFE));
-        both.cmd("GET").arg(entry_name(ANSWERS, key));
+        both.cmd("EXISTS").arg(self.entry_name(ANSWERS, key));
         let reply = self.link.run(0, |mut redis| async move { both.query_async(&mut redis).await }).await;
-        let Some((won, sealed)): Option<(bool, Option<Vec<u8>>)> = reply else { return Claimed::Mine(None) };
+        let Some((won, answered)): Option<(bool, bool)> = reply else { return Claimed::Mine(None) };
         let claim = won.then(|| self.hold(name, token));
-        if let Some(sealed) = sealed
-            && let Some(value) = seal::open(*key.as_bytes(), sealed).await
-        {
+        if answered && let Some((_, value)) = self.first(ANSWERS, &[key]).await {
             return Claimed::Answered(value);
         }
         if won { Claimed::Mine(claim) } else { Claimed::Theirs }
@@ -107,7 +122,7 @@ impl Shared {
 
     pub async fn unclaimed(&self, key: Key) {
         let mut pause = Duration::from_millis(4);
-        while self.link.query(0, redis::cmd("EXISTS").arg(claim_name(key))).await == Some(true) {
+        while self.link.query(0, redis::cmd("EXISTS").arg(self.claim_name(key))).await == Some(true) {
             sleep(pause).await;
             pause = (pause * 3 / 2).min(Duration::from_millis(200));
         }
@@ -118,18 +133,22 @@ impl Shared {
         let link = self.link.clone();
         tokio::spawn(async move {
             while timeout(CLAIM_LIFE / 4, &mut dropped).await.is_err() {
-                link.invoke::<()>(0, PROLONG.key(&name).arg(&token).arg(millis(CLAIM_LIFE))).await;
+                link.invoke::<()>(PROLONG.key(&name).arg(&token).arg(millis(CLAIM_LIFE))).await;
             }
-            link.invoke::<()>(0, PROLONG.key(&name).arg(&token).arg(0)).await;
+            link.invoke::<()>(PROLONG.key(&name).arg(&token).arg(0)).await;
         });
         Claim { _held: held }
     }
-}
 
-fn entry_name(layer: &str, key: Key) -> String {
-    format!("billet:cache:{layer}:{key}")
-}
+    fn own(&self, key: Key) -> Key {
+        key.then_bytes(&self.build)
+    }
 
-fn claim_name(key: Key) -> String {
-    format!("billet:claim:{key}")
+    fn entry_name(&self, layer: &str, key: Key) -> String {
+        format!("billet:cache:{layer}:{}", self.own(key))
+    }
+
+    fn claim_name(&self, key: Key) -> String {
+        format!("billet:claim:{}", self.own(key))
+    }
 }

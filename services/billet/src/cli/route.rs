@@ -84,11 +84,14 @@ fn compute(route: &Route, job: &Job, limits: Limits) -> io::Result<Outcome> {
         let mut kernel = Kernel::fork(limits)?;
         let finished = if io::stderr().is_terminal() {
             let line = ProgressLine::new(route.name);
-            line.during(kernel.run(job, Host { cache: None, progress: Some(&|progress| line.show(progress)) })).await
+            line.during(
+                kernel.run(job, Host { cache: None, answers: None, progress: Some(&|progress| line.show(progress)) }),
+            )
+            .await
         } else {
-            kernel.run(job, Host { cache: None, progress: None }).await
+            kernel.run(job, Host { cache: None, answers: None, progress: None }).await
         };
-        Ok(finished.map_or_else(|fault| Err(fault.problem), |finished| finished.outcome))
+        Ok(finished.map_or_else(|fault| Err(fault.problem), |finished| finished.computed?.outcome))
     })
 }
 

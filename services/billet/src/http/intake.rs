@@ -1,36 +1,38 @@
 //! An HTTP request becomes a job, within the limits on one body and on all bodies together.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Duration;
+use std::sync::Arc;
 
+use actix_web::dev::RequestHead;
 use actix_web::http::header::{CACHE_CONTROL, CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE, HeaderName};
 use actix_web::{HttpRequest, web};
 use billet_document::quoted;
 use billet_engine::{Code, Job, Media, Problem, Result, Route};
 use futures_util::StreamExt;
+use tokio::time::{Instant, timeout};
 
 use super::access::Caller;
+use super::pace::Credit;
+use crate::budget::Budget;
+use crate::dispatcher::HeldJob;
+use crate::settings::Pace;
 
-/// A caller who sends nothing for this long loses the memory that the body holds.
-const SILENCE: Duration = Duration::from_secs(30);
 /// Enough of a body to tell what it is, though a STEP file may begin with long comments.
 const TELLING_BYTES: usize = 64 << 10;
 
 pub struct Intake {
-    budget: u64,
-    held: AtomicU64,
-}
-
-/// The share of the budget that one body takes, until it is dropped.
-pub struct Held<'a> {
-    intake: &'a Intake,
-    bytes: u64,
+    bodies: Arc<Budget>,
+    pace: Pace,
 }
 
 impl Intake {
-    pub fn new(budget: u64) -> Self {
-        Self { budget, held: AtomicU64::new(0) }
+    pub fn new(bodies: Arc<Budget>, pace: Pace) -> Self {
+        Self { bodies, pace }
+    }
+
+    /// Refuses a body by its declared size.
+    pub fn check_head(&self, route: &Route, head: &RequestHead) -> Result<()> {
+        check_size(declared_size(head), 0, self.limit(route))
     }
 
     pub async fn job(
@@ -39,25 +41,24 @@ impl Intake {
         caller: &Caller,
         request: &HttpRequest,
         mut stream: web::Payload,
-    ) -> Result<(Job, Held<'_>)> {
-        let switches = switches(request.query_string())?;
-        if let Some(coding) =
-            header(request, CONTENT_ENCODING).filter(|coding| !coding.eq_ignore_ascii_case("identity"))
-        {
+    ) -> Result<HeldJob> {
+        let (head, switches) = (request.head(), switches(request.query_string())?);
+        if let Some(coding) = header(head, CONTENT_ENCODING).filter(|coding| !coding.eq_ignore_ascii_case("identity")) {
             return Err(unreadable(format!("Content-Encoding {} is not supported", quoted(coding))));
         }
-        let declared_step = header(request, CONTENT_TYPE).is_some_and(is_step);
-        let declared_size = header(request, CONTENT_LENGTH).and_then(|length| length.parse().ok()).unwrap_or(0);
+        let (declared_step, declared_size) = (header(head, CONTENT_TYPE).is_some_and(is_step), declared_size(head));
         let media_of = |body: &[u8]| if declared_step { Media::Step } else { Media::sniff(body) };
 
-        let mut limit = if route.takes_step { Media::Step } else { Media::Json }.byte_limit();
-        let (mut body, mut held) = (Vec::new(), Held { intake: self, bytes: 0 });
+        let (mut body, mut room) = (Vec::new(), self.bodies.room(caller.key));
+        let (mut limit, mut credit) = (self.limit(route), Credit::new(self.pace));
         loop {
             check_size(declared_size, body.len(), limit)?;
-            let silent = |_| unreadable(format!("the body stopped arriving after {} bytes", body.len()));
-            let Some(chunk) = tokio::time::timeout(SILENCE, stream.next()).await.map_err(silent)? else { break };
+            let began = Instant::now();
+            let next = timeout(credit.left(), stream.next()).await.map_err(|_| self.too_slow(body.len()))?;
+            let Some(chunk) = next else { break };
             let chunk = chunk.map_err(|error| unreadable(format!("the body cannot be read: {error}")))?;
-            held.grow(chunk.len() as u64)?;
+            credit.settle(began.elapsed(), chunk.len());
+            room.grow(chunk.len())?;
             body.extend_from_slice(&chunk);
             if body.len() >= TELLING_BYTES {
                 limit = limit.min(media_of(&body).byte_limit());
@@ -65,34 +66,19 @@ impl Intake {
         }
 
         let mut job = Job::new(route.name, body);
-        (job.media, job.switches, job.cached) = (media_of(&job.body), switches, !forbids_storing(request));
+        (job.media, job.switches, job.cached) = (media_of(&job.body), switches, !forbids_storing(head));
         job.level_cap = caller.level_cap;
         job.check()?;
-        Ok((job, held))
+        Ok(HeldJob { job, room: Some(room) })
     }
-}
 
-impl Held<'_> {
-    fn grow(&mut self, bytes: u64) -> Result<()> {
-        let budget = self.intake.budget;
-        self.bytes += bytes;
-        let all = self.intake.held.fetch_add(bytes, Ordering::Relaxed) + bytes;
-        if self.bytes > budget {
-            Err(Problem::new(
-                Code::TooLarge,
-                format!("the body has more than the {budget} bytes that this server holds"),
-            ))
-        } else if all > budget {
-            Err(Problem::new(Code::Busy, format!("the server holds its limit of {budget} bytes of requests")))
-        } else {
-            Ok(())
-        }
+    fn limit(&self, route: &Route) -> usize {
+        if route.takes_step { Media::Step } else { Media::Json }.byte_limit().min(self.bodies.largest())
     }
-}
 
-impl Drop for Held<'_> {
-    fn drop(&mut self) {
-        self.intake.held.fetch_sub(self.bytes, Ordering::Relaxed);
+    fn too_slow(&self, arrived: usize) -> Problem {
+        let rate = self.pace.least_bytes_per_second;
+        unreadable(format!("the body stopped arriving after {arrived} bytes, or came at less than {rate} a second"))
     }
 }
 
@@ -122,13 +108,17 @@ fn is_step(content_type: &str) -> bool {
     ["model/step", "application/step"].iter().any(|step| essence.eq_ignore_ascii_case(step))
 }
 
-fn forbids_storing(request: &HttpRequest) -> bool {
-    let values = request.headers().get_all(CACHE_CONTROL).filter_map(|value| value.to_str().ok());
+fn declared_size(head: &RequestHead) -> usize {
+    header(head, CONTENT_LENGTH).and_then(|length| length.parse().ok()).unwrap_or(0)
+}
+
+fn forbids_storing(head: &RequestHead) -> bool {
+    let values = head.headers().get_all(CACHE_CONTROL).filter_map(|value| value.to_str().ok());
     values.flat_map(|value| value.split(',')).any(|directive| directive.trim().eq_ignore_ascii_case("no-store"))
 }
 
-fn header(request: &HttpRequest, name: HeaderName) -> Option<&str> {
-    request.headers().get(name)?.to_str().ok()
+fn header(head: &RequestHead, name: HeaderName) -> Option<&str> {
+    head.headers().get(name)?.to_str().ok()
 }
 
 fn unreadable(detail: String) -> Problem {

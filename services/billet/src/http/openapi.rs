@@ -77,6 +77,8 @@ fn answer(content: &Map<String, Value>) -> Value {
     let header = |description: &str| json!({"description": description, "schema": {"type": "string"}});
     let headers = json!({
         "Cache-Status": header("`billet; hit` or `billet; fwd=miss`"),
+        "ETag": header("A hash of the answer's bytes"),
+        "Content-Disposition": header("A file name, for every format but JSON"),
         "Billet-Warnings": header("The codes of the answer's warnings with commas between, if it has any"),
     });
     json!({"description": "The answer", "headers": headers, "content": content})
@@ -119,7 +121,7 @@ fn body(route: &Route, generator: &mut SchemaGenerator) -> Value {
 fn parameters(route: &Route) -> Vec<Value> {
     let formats: Vec<&str> = route.formats.iter().map(|format| format.name).collect();
     let format = json!({"type": "string", "enum": formats, "default": formats[0]});
-    let mut parameters = vec![query("format", "The form of the answer", &format)];
+    let mut parameters = vec![query("format", "The form of the answer; without it, `Accept` may choose", &format)];
     parameters.extend(route.switches.iter().map(|switch| query(switch.name, switch.help, &values(switch))));
     parameters.push(json!({
         "name": "Cache-Control",
@@ -151,7 +153,8 @@ fn job_paths(state: &Value) -> [(String, Value); 2] {
     let refusals = ["401", "404", "503"];
     let status = responses("200", json!({"description": "The job's state", "content": state}), &refusals);
     let removed = responses("204", json!({"description": "The job is gone"}), &refusals);
-    let result = responses("200", answer(&answers), &REFUSALS.map(|row| row.0));
+    let mut result = responses("200", answer(&answers), &REFUSALS.map(|row| row.0));
+    result["304"] = json!({"description": "`If-None-Match` holds the answer's `ETag`"});
     let job = json!({
         "parameters": id,
         "get": operation("job_status", "How far a job has come", status),

@@ -3,17 +3,18 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use billet_engine::{Code, Job, Problem};
+use billet_engine::{Code, Problem};
 use tokio::sync::Semaphore;
-use tokio::time::{sleep, timeout};
+use tokio::time::{Instant, sleep, timeout};
 use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
-use super::stream::{Started, StreamJobs, Ticket, spoilt};
-use super::{attempt, count, record_end, span};
+use super::audit::{Risk, audit};
+use super::stream::{Finish, Started, StreamJobs, Ticket};
+use super::{Attempt, LONGEST_PAUSE, attempt, count, patiently, record_end, record_wait, span};
 use crate::dispatcher::{Dispatcher, Served};
 use crate::metrics::METRICS;
-use crate::outcome::failed_with;
+use crate::settings::Settings;
 
 const SWEEP_EVERY: Duration = Duration::from_secs(1);
 const SWEEPS_PER_AUDIT: u32 = 30;
@@ -26,12 +27,13 @@ const LAST_WORDS: Duration = Duration::from_secs(3);
 pub struct Consumer {
     stream: Arc<StreamJobs>,
     workers: usize,
+    accepted_risks: Vec<Risk>,
     dispatcher: Arc<Dispatcher>,
 }
 
 impl Consumer {
-    pub fn new(stream: Arc<StreamJobs>, workers: usize, dispatcher: Arc<Dispatcher>) -> Self {
-        Self { stream, workers, dispatcher }
+    pub fn new(stream: Arc<StreamJobs>, settings: &Settings, dispatcher: Arc<Dispatcher>) -> Self {
+        Self { stream, workers: settings.workers, accepted_risks: settings.accepted_risks.clone(), dispatcher }
     }
 
     pub async fn work(self: &Arc<Self>, stopping: &CancellationToken, drain: Duration) {
@@ -63,18 +65,17 @@ impl Consumer {
     }
 
     async fn handle(&self, ticket: &Ticket, stopping: &CancellationToken, out_of_time: &CancellationToken) {
-        let Some(Started { tries, request }) = self.stream.start(ticket).await else { return };
-        let (job, request_id) = request.unzip();
+        let Some(Started { tries, trace_id }) = self.stream.start(ticket).await else { return };
         let conclude = async {
             if tries > 1 && tries <= self.stream.settings.tries {
                 count("retried");
             }
-            let served = tokio::select! {
-                served = self.compute(job, tries) => served,
+            let attempt = tokio::select! {
+                attempt = self.compute(ticket, tries) => attempt,
                 () = self.hold_lease(ticket, tries) => return tracing::info!("job removed or taken over"),
                 () = out_of_time.cancelled() => return self.stream.release(ticket, tries, false).await,
             };
-            if failed_with(&served.outcome, Code::KernelCrash) && tries < self.stream.settings.tries {
+            if attempt.crashed() && tries < self.stream.settings.tries {
                 return self.stream.release(ticket, tries, true).await;
             }
             let give_up = async {
@@ -82,24 +83,73 @@ impl Consumer {
                 sleep(LAST_WORDS).await;
             };
             tokio::select! {
-                () = self.stream.finish(ticket, &served) => record_end(&served.outcome, tries),
-                () = give_up => tracing::warn!("the result cannot be stored; another worker will run the job"),
+                stored = self.store(ticket, tries, &attempt.served) => match stored {
+                    true => record_end(&attempt.served.outcome, tries),
+                    false => tracing::info!("job removed or taken over"),
+                },
+                () = give_up => {
+                    tracing::warn!("the result cannot be stored; another worker will run the job");
+                    self.stream.release(ticket, tries, false).await;
+                }
             }
         };
-        conclude.instrument(span(&ticket.id, &request_id.unwrap_or_default())).await;
+        conclude.instrument(span(&ticket.id, None, trace_id.as_deref())).await;
     }
 
-    async fn compute(&self, job: Option<Job>, tries: usize) -> Served {
-        let allowed = self.stream.settings.tries;
-        let problem = match job {
-            Some(job) if tries <= allowed => return attempt(&self.dispatcher, &Arc::new(job)).await,
-            Some(_) => {
-                let detail = format!("the job was started {allowed} times, and lost its worker each time");
-                Problem::new(Code::KernelCrash, detail)
-            }
-            None => spoilt(),
+    async fn compute(&self, ticket: &Ticket, tries: usize) -> Attempt {
+        let (job, request_id) = match patiently(|| self.stream.request(ticket)).await {
+            Ok(request) => request,
+            Err(problem) => return Attempt::failed(problem),
         };
-        Served { outcome: Err(problem), hit: false }
+        tracing::Span::current().record("request_id", request_id);
+        let allowed = self.stream.settings.tries;
+        if tries > allowed {
+            let detail = format!("the job was started {allowed} times, and lost its worker each time");
+            return Attempt::failed(Problem::new(Code::KernelCrash, detail));
+        }
+        let attempt = attempt(&self.dispatcher, &Arc::new(job)).await;
+        let fits = self.stream.check_size("answer", attempt.answer_bytes(), Code::MemoryLimit);
+        fits.map_or_else(Attempt::failed, |()| attempt)
+    }
+
+    /// Keeps trying while Redis is down or full. False if the job has ceased to be this worker's meanwhile.
+    async fn store(&self, ticket: &Ticket, tries: usize, served: &Served) -> bool {
+        let (mut forced, mut has_waited) = (false, false);
+        loop {
+            match self.stream.finish(ticket, served, forced).await {
+                Some(Finish::Stored) => return true,
+                Some(Finish::NoRoom(_)) if self.stream.renew(ticket, tries).await == Some(false) => return false,
+                Some(Finish::NoRoom(bytes)) => tokio::select! {
+                    may_force = self.wait_for_room(ticket, bytes, &mut has_waited) => forced = may_force,
+                    () = self.hold_lease(ticket, tries) => return false,
+                },
+                None => sleep(RETRY_AFTER).await,
+            }
+        }
+    }
+
+    /// Returns when another try is worth sending the result again, and says whether that try may be forced.
+    ///
+    /// Redis does not tell how much it could evict, so the sign of new room is that a result has gone. Room that comes
+    /// in another way, such as a higher `maxmemory`, is found by a try after the longest pause.
+    async fn wait_for_room(&self, ticket: &Ticket, bytes: usize, has_waited: &mut bool) -> bool {
+        let (began, mut results_before) = (Instant::now(), 0);
+        while began.elapsed() < LONGEST_PAUSE {
+            if let Some(crowd) = self.stream.wait(ticket).await {
+                if crowd.results == 0 || bytes <= crowd.request_bytes {
+                    return true;
+                }
+                if crowd.results < results_before {
+                    break;
+                }
+                results_before = crowd.results;
+            }
+            if !std::mem::replace(has_waited, true) {
+                record_wait();
+            }
+            sleep(RETRY_AFTER).await;
+        }
+        false
     }
 
     /// Returns if the job is no longer this worker's. While Redis is down, the work goes on.
@@ -119,26 +169,10 @@ impl Consumer {
             unfinished.inspect(|unfinished| METRICS.jobs_unfinished.set(*unfinished));
             since_audit += 1;
             if unfinished.is_some() && since_audit >= SWEEPS_PER_AUDIT {
-                self.stream.server_facts().await.inspect(audit);
+                self.stream.server_facts().await.inspect(|facts| audit(facts, &self.accepted_risks));
                 since_audit = 0;
             }
             sleep(SWEEP_EVERY).await;
         }
-    }
-}
-
-/// Warns of a Redis that can lose jobs.
-fn audit(facts: &redis::InfoDict) {
-    let evicts = facts.get::<String>("maxmemory_policy").is_some_and(|policy| policy.starts_with("allkeys"));
-    let forgets = facts.get::<u8>("aof_enabled") == Some(0);
-    for (cause, at_risk, advice) in [
-        ("eviction", evicts, "Redis may evict jobs; set maxmemory-policy to volatile-lru"),
-        ("persistence", forgets, "Redis loses jobs when it restarts; set appendonly to yes"),
-    ] {
-        let gauge = METRICS.jobs_at_risk.with_label_values(&[cause]);
-        if at_risk && gauge.get() == 0 {
-            tracing::warn!("{advice}");
-        }
-        gauge.set(at_risk.into());
     }
 }

@@ -3,17 +3,19 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use billet_engine::{Code, Job, Key, Problem, Result};
+use billet_engine::{Code, Problem, Result};
 use parking_lot::Mutex;
 use tokio::runtime::Handle;
-use tokio::sync::Semaphore;
+use tokio::sync::{Notify, Semaphore};
 use tokio::task::AbortHandle;
 use tracing::Instrument;
 
-use super::{Owner, Status, Submission, attempt, backlog_full, count, key_reused, no_such_job, record_end, span};
-use crate::dispatcher::{Dispatcher, Served};
+use super::{
+    Attempt, Owner, Status, Submission, attempt, backlog_full, count, key_reused, no_such_job, record_end, record_wait,
+    span,
+};
+use crate::dispatcher::{Dispatcher, HeldJob, Served};
 use crate::metrics::METRICS;
-use crate::outcome::failed_with;
 use crate::settings::JobSettings;
 
 /// What a job costs besides its body or result.
@@ -32,13 +34,17 @@ struct Table {
     entries: HashMap<String, Entry>,
     bytes: u64,
     unfinished: usize,
+    /// Jobs whose results wait for room.
+    waiting: usize,
+    freed: Arc<Notify>,
 }
 
 struct Entry {
     owner: Owner,
-    fingerprint: Key,
+    fingerprint: String,
     status: Status,
     result: Option<Served>,
+    is_waiting: bool,
     bytes: u64,
     task: AbortHandle,
 }
@@ -51,7 +57,7 @@ impl LocalJobs {
 
     /// Gives the job's status if it was submitted before.
     pub fn submit(self: &Arc<Self>, submission: Submission) -> Result<Option<Status>> {
-        let Submission { id, owner, job, fingerprint, request_id } = submission;
+        let Submission { id, owner, job: HeldJob { job, .. }, fingerprint, origin } = submission;
         let mut table = self.table.lock();
         if let Some(known) = table.entries.get(&id) {
             return if known.fingerprint == fingerprint { Ok(Some(known.status)) } else { Err(key_reused()) };
@@ -65,9 +71,14 @@ impl LocalJobs {
                 format!("jobs and results hold {} bytes and this needs {bytes}; the limit is {limit}", table.bytes);
             return Err(Problem::new(if bytes > limit { Code::TooLarge } else { Code::Busy }, detail));
         }
-        let life = self.clone().live(id.clone(), job).instrument(span(&id, &request_id));
-        let task = self.runtime.spawn(life).abort_handle();
-        table.insert(id, Entry { owner, fingerprint, status: Status::Queued, result: None, bytes, task });
+        // Room that comes free goes to results that wait for it, or a stream of small jobs would starve a large one.
+        if table.waiting > 0 {
+            return Err(Problem::new(Code::Busy, format!("results wait for room within the limit of {limit} bytes")));
+        }
+        let span = span(&id, Some(&origin.request_id), origin.trace_id.as_deref());
+        let life = self.clone().live(id.clone(), Arc::new(HeldJob { job, room: None })).instrument(span);
+        let (task, status) = (self.runtime.spawn(life).abort_handle(), Status::Queued);
+        table.insert(id, Entry { owner, fingerprint, status, result: None, is_waiting: false, bytes, task });
         Ok(None)
     }
 
@@ -83,35 +94,53 @@ impl LocalJobs {
         let mut table = self.table.lock();
         table.owned(id, owner)?.task.abort();
         table.take(id);
+        table.freed.notify_waiters();
         Ok(())
     }
 
-    async fn live(self: Arc<Self>, id: String, job: Arc<Job>) {
+    async fn live(self: Arc<Self>, id: String, job: Arc<HeldJob>) {
         let place = self.places.acquire().await;
-        self.change(&id, |entry| Some(Entry { status: Status::Running, ..entry }));
+        self.table.lock().change(&id, |entry| Some(Entry { status: Status::Running, ..entry }));
         let mut tries = 1;
-        let mut served = attempt(&self.dispatcher, &job).await;
-        while failed_with(&served.outcome, Code::KernelCrash) && tries < self.settings.tries {
+        let mut result = attempt(&self.dispatcher, &job).await;
+        while result.crashed() && tries < self.settings.tries {
             count("retried");
-            (served, tries) = (attempt(&self.dispatcher, &job).await, tries + 1);
+            (result, tries) = (attempt(&self.dispatcher, &job).await, tries + 1);
         }
-        drop((place, job));
+        drop(job);
 
-        record_end(&served.outcome, tries);
-        let bytes = served.outcome.as_ref().map_or(0, |output| output.body.len() as u64) + ENTRY_BYTES;
-        let status = Status::after(&served.outcome);
-        self.change(&id, |entry| Some(Entry { status, result: Some(served), bytes, ..entry }));
+        let is_within_limit = self.store(&id, &result).await;
+        record_end(&result.served.outcome, tries);
+        drop(place);
+        // What the store has no room for stays in the budget of answers.
+        let _counted = Some(result).filter(|_| !is_within_limit);
         tokio::time::sleep(self.settings.keep).await;
-        self.change(&id, |_| None);
+        let mut table = self.table.lock();
+        table.change(&id, |_| None);
+        table.freed.notify_waiters();
     }
 
-    /// Changes the calling task's own entry. After a removal, another job may have the same id.
-    fn change(&self, id: &str, change: impl FnOnce(Entry) -> Option<Entry>) {
-        let mut table = self.table.lock();
-        if table.entries.get(id).is_some_and(|entry| entry.task.id() == tokio::task::id())
-            && let Some(entry) = table.take(id).and_then(change)
-        {
-            table.insert(id.to_owned(), entry);
+    /// Waits until the result fits, or until no other is left whose going could make room. Says whether it fits.
+    async fn store(&self, id: &str, result: &Attempt) -> bool {
+        let (bytes, status) = (result.answer_bytes() as u64 + ENTRY_BYTES, Status::after(&result.served.outcome));
+        loop {
+            let freed = {
+                let mut table = self.table.lock();
+                let (own, is_waiting) = table.entries.get(id).map_or((0, true), |own| (own.bytes, own.is_waiting));
+                let fits = bytes <= own || table.bytes - own + bytes <= self.settings.store_bytes;
+                if fits || table.unfinished == table.entries.len() {
+                    let result = Some(result.served.clone());
+                    table.change(id, |entry| Some(Entry { status, result, is_waiting: false, bytes, ..entry }));
+                    table.freed.notify_waiters();
+                    return fits;
+                }
+                if !is_waiting {
+                    table.change(id, |entry| Some(Entry { is_waiting: true, ..entry }));
+                    record_wait();
+                }
+                table.freed.clone().notified_owned()
+            };
+            freed.await;
         }
     }
 }
@@ -121,8 +150,18 @@ impl Table {
         self.entries.get(id).filter(|entry| entry.owner == *owner).ok_or_else(|| no_such_job(id))
     }
 
+    /// Changes the calling task's own entry. After a removal, another job may have the same id.
+    fn change(&mut self, id: &str, change: impl FnOnce(Entry) -> Option<Entry>) {
+        if self.entries.get(id).is_some_and(|entry| entry.task.id() == tokio::task::id())
+            && let Some(entry) = self.take(id).and_then(change)
+        {
+            self.insert(id.to_owned(), entry);
+        }
+    }
+
     fn insert(&mut self, id: String, entry: Entry) {
         self.bytes += entry.bytes;
+        self.waiting += usize::from(entry.is_waiting);
         self.unfinished += usize::from(entry.result.is_none());
         METRICS.jobs_unfinished.set(self.unfinished as i64);
         self.entries.insert(id, entry);
@@ -131,6 +170,7 @@ impl Table {
     fn take(&mut self, id: &str) -> Option<Entry> {
         let entry = self.entries.remove(id)?;
         self.bytes -= entry.bytes;
+        self.waiting -= usize::from(entry.is_waiting);
         self.unfinished -= usize::from(entry.result.is_none());
         METRICS.jobs_unfinished.set(self.unfinished as i64);
         Some(entry)

@@ -1,25 +1,36 @@
 //! Work that the caller does not wait for: on a Redis stream, or in this process.
 
+mod audit;
 mod consumer;
+mod fingerprint;
 mod local;
+mod script;
 mod stream;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use billet_engine::{Code, Job, Key, Problem, Result};
+use billet_engine::{Code, Job, Problem, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use tokio_util::sync::CancellationToken;
 
+pub use self::audit::Risk;
 use self::consumer::Consumer;
+use self::fingerprint::fingerprint;
 use self::local::LocalJobs;
 use self::stream::StreamJobs;
-use crate::dispatcher::{Dispatcher, Served, key_of};
+use crate::budget::Loan;
+use crate::dispatcher::{Dispatcher, HeldJob, Served};
 use crate::kernel::Class;
 use crate::metrics::{METRICS, start_at_zero};
+use crate::offload;
 use crate::outcome::{Outcome, failed_with};
 use crate::settings::Settings;
+
+/// The pauses between tries that this worker's state has spoilt. They grow, since each try may be costly.
+const FIRST_PAUSE: Duration = Duration::from_millis(250);
+const LONGEST_PAUSE: Duration = Duration::from_secs(15);
 
 /// How far a job has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -72,24 +83,34 @@ impl Owner {
     }
 }
 
+/// What marks the log lines of a request, and of the job that it submits.
+#[derive(Clone, Default)]
+pub struct Origin {
+    pub request_id: String,
+    pub trace_id: Option<String>,
+}
+
 pub struct Submission {
     id: String,
     owner: Owner,
-    job: Arc<Job>,
-    /// Tells a repeat of this request from another request under the same `Idempotency-Key`.
-    fingerprint: Key,
-    request_id: String,
+    job: HeldJob,
+    fingerprint: String,
+    origin: Origin,
 }
 
 impl Submission {
     /// An `Idempotency-Key` decides the job's id, so a repeat finds the job with no table of keys.
-    pub async fn new(job: Job, owner: Owner, idempotency_key: Option<&[u8]>, request_id: String) -> Self {
+    pub async fn new(held: HeldJob, owner: Owner, idempotency_key: Option<&[u8]>, origin: Origin) -> Self {
         let id = match idempotency_key {
             Some(key) => blake3::keyed_hash(blake3::hash(owner.0.as_bytes()).as_bytes(), key).to_hex()[..32].to_owned(),
             None => uuid::Uuid::new_v4().simple().to_string(),
         };
-        let job = Arc::new(job);
-        Self { id, owner, fingerprint: key_of(&job).await, job, request_id }
+        let (fingerprint, job) = offload(held.job.body.len(), move || (fingerprint(&held.job), held)).await;
+        Self { id, owner, job, fingerprint, origin }
+    }
+
+    pub const fn job_mut(&mut self) -> &mut Job {
+        &mut self.job.job
     }
 }
 
@@ -101,12 +122,12 @@ pub enum Jobs {
 
 impl Jobs {
     pub async fn open(settings: &Settings, dispatcher: Arc<Dispatcher>) -> Result<Self, String> {
-        start_at_zero(&METRICS.jobs, &["accepted", "done", "failed", "retried", "exhausted", "removed"]);
-        let Some(url) = &settings.redis_url else {
+        start_at_zero(&METRICS.jobs, &["accepted", "done", "failed", "retried", "waited", "exhausted", "removed"]);
+        let Some(redis) = &settings.redis else {
             return Ok(Self::Local(Arc::new(LocalJobs::new(settings.jobs, settings.workers, dispatcher))));
         };
-        let stream = Arc::new(StreamJobs::open(url, settings.jobs).await?);
-        Ok(Self::Stream(stream.clone(), Arc::new(Consumer::new(stream, settings.workers, dispatcher))))
+        let stream = Arc::new(StreamJobs::open(redis, settings.jobs, dispatcher.budgets.clone()).await?);
+        Ok(Self::Stream(stream.clone(), Arc::new(Consumer::new(stream, settings, dispatcher))))
     }
 
     /// Runs the cluster's jobs until `stopping`, then gives those in hand `drain` to finish.
@@ -153,15 +174,59 @@ impl Jobs {
     }
 }
 
-/// One try at a job. The state of this worker is no answer to it, so it waits for better times.
-async fn attempt(dispatcher: &Arc<Dispatcher>, job: &Arc<Job>) -> Served {
-    loop {
-        let served = dispatcher.serve(job.clone(), Class::Job).await;
-        if !failed_with(&served.outcome, Code::Busy) && !failed_with(&served.outcome, Code::Unavailable) {
-            return served;
-        }
-        tokio::time::sleep(Duration::from_millis(250)).await;
+/// What a job has come to. Its answer is counted until this is dropped.
+struct Attempt {
+    served: Served,
+    _loan: Option<Arc<Loan>>,
+}
+
+impl Attempt {
+    fn failed(problem: Problem) -> Self {
+        Self { served: Served { outcome: Err(problem), hit: false }, _loan: None }
     }
+
+    fn answer_bytes(&self) -> usize {
+        self.served.outcome.as_ref().map_or(0, |output| output.body.len())
+    }
+
+    fn crashed(&self) -> bool {
+        failed_with(&self.served.outcome, Code::KernelCrash)
+    }
+}
+
+/// One try at a job.
+async fn attempt(dispatcher: &Arc<Dispatcher>, job: &Arc<HeldJob>) -> Attempt {
+    let compute = || async {
+        let served = dispatcher.serve(job.clone(), Class::Job).await;
+        match &served.outcome {
+            Ok(output) => Ok(Attempt { _loan: Some(dispatcher.budgets.lend(&output.body)?), served }),
+            Err(problem) if is_passing(problem) => Err(problem.clone()),
+            Err(_) => Ok(Attempt { served, _loan: None }),
+        }
+    };
+    patiently(compute).await.unwrap_or_else(Attempt::failed)
+}
+
+/// The state of this worker or of Redis is no answer to a job, so it waits for better times.
+async fn patiently<T, F: Future<Output = Result<T>>>(work: impl Fn() -> F) -> Result<T> {
+    let mut pause = FIRST_PAUSE;
+    loop {
+        match work().await {
+            Err(problem) if is_passing(&problem) => {}
+            result => return result,
+        }
+        tokio::time::sleep(pause).await;
+        pause = (2 * pause).min(LONGEST_PAUSE);
+    }
+}
+
+fn is_passing(problem: &Problem) -> bool {
+    matches!(problem.code, Code::Busy | Code::Unavailable)
+}
+
+fn record_wait() {
+    count("waited");
+    tracing::warn!("the job store is full; the result waits for room");
 }
 
 fn count(event: &str) {
@@ -177,8 +242,8 @@ fn record_end(outcome: &Outcome, tries: usize) {
     tracing::info!(status, code = code.map(Code::name), tries, "job finished");
 }
 
-fn span(id: &str, request_id: &str) -> tracing::Span {
-    tracing::error_span!(parent: None, "job", job = id, request_id)
+fn span(id: &str, request_id: Option<&str>, trace_id: Option<&str>) -> tracing::Span {
+    tracing::error_span!(parent: None, "job", job = id, request_id, trace_id)
 }
 
 fn no_such_job(id: &str) -> Problem {

@@ -1,52 +1,36 @@
-//! Jobs in Redis: a hash for each job, a stream of the unfinished ones, and a sorted set of results by expiry.
-//!
-//! None of these keys has a time to live, so a `volatile-*` eviction policy never takes one. Each change of a job
-//! is one script, so that a worker may die between any two commands.
+//! Jobs in Redis.
 
-use std::sync::{Arc, LazyLock};
+use std::collections::HashMap;
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 
-use billet_engine::{Code, Job, Problem, Result};
+use billet_engine::{Code, Problem, Result};
+use bytes::Bytes;
+use parking_lot::Mutex;
 use redis::streams::{StreamAutoClaimReply, StreamId, StreamReadReply};
-use redis::{Script, ScriptInvocation};
+use redis::{Cmd, FromRedisValue};
+use tokio::sync::OnceCell;
 
+use super::script::{self, CONSUMER, GROUP, JOB_PREFIX, STREAM, job_name};
 use super::{Owner, Status, Submission, backlog_full, key_reused, no_such_job};
-use crate::dispatcher::Served;
+use crate::budget::{Budgets, Room, Transit, keeping};
+use crate::dispatcher::{HeldJob, Served};
 use crate::link::{Link, millis};
-use crate::outcome::{self, JobHead};
+use crate::outcome::{self, JobHead, Output};
 use crate::seal;
-use crate::settings::JobSettings;
-
-const STREAM: &str = "billet:jobs";
-const EXPIRY: &str = "billet:jobs:expiry";
-const JOB_PREFIX: &str = "billet:job:";
-const GROUP: &str = "workers";
-/// One name for all workers, so that none is left behind by a pod. A job's count of tries says who holds it.
-const CONSUMER: &str = "billet";
+use crate::settings::{JobSettings, RedisSettings};
 
 const PATIENCE: Duration = Duration::from_secs(2);
 const BLOCK: Duration = Duration::from_millis(500);
-/// For a reply of unknown size.
-const LARGE: usize = 100 << 20;
-
-/// A script that may run when Redis is full, since work that ends frees memory.
-macro_rules! script {
-    ($name:literal) => {{
-        static SCRIPT: LazyLock<Script> = LazyLock::new(|| {
-            let flags = if $name == "submit" { "" } else { " flags=allow-oom" };
-            let names = format!("local group, consumer = '{GROUP}', '{CONSUMER}'");
-            let keys = "local stream, expiry, job = KEYS[1], KEYS[2], KEYS[3]";
-            Script::new(&format!("#!lua{flags}\n{names}\n{keys}\n{}", include_str!(concat!("scripts/", $name, ".lua"))))
-        });
-        &*SCRIPT
-    }};
-}
 
 pub struct StreamJobs {
     pub settings: JobSettings,
+    budgets: Arc<Budgets>,
     link: Arc<Link>,
     /// A blocking read would hold up everything else on its connection.
     reader: Arc<Link>,
+    /// The large results that callers are fetching, so that all who want one share it.
+    fetched: Mutex<HashMap<Place, Weak<OnceCell<Served>>>>,
 }
 
 /// An entry of the stream.
@@ -58,50 +42,90 @@ pub struct Ticket {
 pub struct Started {
     /// Counting this one.
     pub tries: usize,
-    /// The job and the id of the request that submitted it, unless they are spoilt.
-    pub request: Option<(Job, String)>,
+    pub trace_id: Option<String>,
+}
+
+/// One value of one job. A job that is removed and submitted again may have the same id, but then only the same
+/// request gives it the same fingerprint.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Place {
+    id: String,
+    fingerprint: String,
+    field: &'static str,
+    bytes: usize,
+}
+
+struct Glimpse {
+    owner: String,
+    place: Place,
+    /// The value, if it is small.
+    sealed: Option<Vec<u8>>,
+}
+
+pub enum Finish {
+    Stored,
+    /// With the size that the result has in Redis.
+    NoRoom(usize),
+}
+
+/// What a result that waits for room needs to know.
+pub struct Crowd {
+    pub results: usize,
+    /// What its own job frees when it finishes.
+    pub request_bytes: usize,
 }
 
 impl StreamJobs {
-    pub async fn open(url: &str, settings: JobSettings) -> Result<Self, String> {
-        let links = tokio::try_join!(Link::open("jobs", url, PATIENCE), Link::open("stream", url, PATIENCE + BLOCK))?;
-        Ok(Self { settings, link: links.0, reader: links.1 })
+    pub async fn open(redis: &RedisSettings, settings: JobSettings, budgets: Arc<Budgets>) -> Result<Self, String> {
+        let (link, reader) =
+            tokio::try_join!(Link::open("jobs", redis, PATIENCE), Link::open("stream", redis, PATIENCE + BLOCK))?;
+        Ok(Self { settings, budgets, link, reader, fetched: Mutex::default() })
     }
 
     /// Gives the job's status if it was submitted before.
     pub async fn submit(&self, submission: Submission) -> Result<Option<Status>> {
-        let Submission { id, owner, job, fingerprint, request_id } = submission;
-        let request = seal::seal(seal_key(&id), outcome::pack(&(JobHead::of(&job), request_id), &job.body)).await;
-        let mut script = about(script!("submit"), &id);
-        script.arg(&id).arg(owner.0).arg(fingerprint.to_string()).arg(self.settings.backlog).arg(&request);
-        match self.link.invoke::<String>(request.len(), &script).await.ok_or_else(unavailable)?.as_str() {
-            "differs" => Err(key_reused()),
-            "full" => Err(backlog_full(self.settings.backlog)),
-            status => Ok(Status::named(status)),
+        let Submission { id, owner, job: HeldJob { job, room: _room }, fingerprint, origin } = submission;
+        self.check_size("body", job.body.len(), Code::TooLarge)?;
+        let mut command = script::SUBMIT.command_about(&id);
+        command.arg(&id).arg(owner.0).arg(fingerprint).arg(self.settings.backlog);
+        command.arg(origin.trace_id.unwrap_or_default());
+        let request = vec![outcome::head_line(&(JobHead::of(&job), origin.request_id)), job.body.into()];
+        let (reply, _) = self.send::<String>(command, &id, request).await.ok_or_else(unavailable)?;
+        match reply.as_deref() {
+            Some("differs") => Err(key_reused()),
+            Some("full") => Err(backlog_full(self.settings.backlog)),
+            Some("crowded") | None => Err(full()),
+            Some(status) => Ok(Status::named(status)),
         }
     }
 
     pub async fn status(&self, id: &str, owner: &Owner) -> Result<Status> {
-        let status = self.field(id, owner, "status", 0).await?.unwrap_or_default();
-        Status::named(&String::from_utf8_lossy(&status)).ok_or_else(|| no_such_job(id))
+        let reply = self.link.query(0, redis::cmd("HMGET").arg(job_name(id)).arg("owner").arg("status")).await;
+        let (holder, status): (Option<String>, Option<String>) = reply.ok_or_else(unavailable)?;
+        let status = status.filter(|_| holder.as_ref() == Some(&owner.0));
+        status.as_deref().and_then(Status::named).ok_or_else(|| no_such_job(id))
     }
 
     pub async fn result(&self, id: &str, owner: &Owner) -> Result<Option<Served>> {
-        let Some(sealed) = self.field(id, owner, "result", LARGE).await? else { return Ok(None) };
-        let (hit, encoded) = seal::open(seal_key(id), sealed).await.as_ref().and_then(outcome::unpack).unzip();
-        let served = hit.zip(encoded.as_ref().and_then(outcome::decode)).map(|(hit, outcome)| Served { outcome, hit });
-        served.map(Some).ok_or_else(spoilt)
+        let glimpse = self.peek(id, "result").await?;
+        if glimpse.owner != owner.0 {
+            return Err(no_such_job(id));
+        }
+        if glimpse.sealed.is_some() {
+            return self.read_result(glimpse).await.map(Some);
+        }
+        if glimpse.place.bytes == 0 {
+            return Ok(None);
+        }
+        let shared = self.share(&glimpse.place);
+        let Served { outcome, hit } = shared.get_or_try_init(|| self.read_result(glimpse)).await?.clone();
+        let outcome = outcome.map(|output| Output { body: keeping(output.body, shared), ..output });
+        Ok(Some(Served { outcome, hit }))
     }
 
     pub async fn remove(&self, id: &str, owner: &Owner) -> Result<()> {
-        let removed = self.link.invoke(0, about(script!("remove"), id).arg(id).arg(&owner.0)).await;
+        let removed = self.link.invoke(script::REMOVE.about(id).arg(id).arg(&owner.0)).await;
         if removed.ok_or_else(unavailable)? { Ok(()) } else { Err(no_such_job(id)) }
-    }
-
-    async fn field(&self, id: &str, owner: &Owner, field: &str, bytes: usize) -> Result<Option<Vec<u8>>> {
-        let reply = self.link.query(bytes, redis::cmd("HMGET").arg(job_name(id)).arg("owner").arg(field)).await;
-        let (holder, value): (Option<String>, _) = reply.ok_or_else(unavailable)?;
-        if holder.as_ref() == Some(&owner.0) { Ok(value) } else { Err(no_such_job(id)) }
     }
 
     /// A job whose lease has run out, or else a new one, waiting a little for it. The outer `None` is a failure.
@@ -133,43 +157,129 @@ impl StreamJobs {
 
     /// `None` if the job is gone, or if Redis is; then the lease runs out and the job comes round again.
     pub async fn start(&self, ticket: &Ticket) -> Option<Started> {
-        let reply = self.link.invoke(LARGE, about(script!("start"), &ticket.id).arg(&ticket.entry)).await;
-        let (tries, sealed): (usize, Vec<u8>) = Option::flatten(reply)?;
-        let request = seal::open(seal_key(&ticket.id), sealed).await.as_ref().and_then(outcome::unpack);
-        let request = request.map(|((head, request_id), body)| (JobHead::with_body(head, body.into()), request_id));
-        Some(Started { tries, request })
+        let reply = self.link.invoke(script::START.about(&ticket.id).arg(&ticket.entry)).await;
+        let (tries, trace_id): (usize, String) = Option::flatten(reply)?;
+        Some(Started { tries, trace_id: Some(trace_id).filter(|id| !id.is_empty()) })
+    }
+
+    /// The job, and the id of the request that submitted it.
+    pub async fn request(&self, ticket: &Ticket) -> Result<(HeldJob, String)> {
+        let glimpse = self.peek(&ticket.id, "request").await?;
+        let (request, room) = self.read(glimpse, self.budgets.bodies.promised_room()).await?;
+        let ((head, request_id), body) = outcome::unpack(&request).ok_or_else(spoilt)?;
+        // The last user of the bytes gets them without a copy.
+        drop(request);
+        Ok((HeldJob { job: JobHead::with_body(head, body.into()), room: Some(room) }, request_id))
     }
 
     /// `Some(false)` if the job was removed or another worker has taken it over.
     pub async fn renew(&self, ticket: &Ticket, tries: usize) -> Option<bool> {
-        self.link.invoke(0, about(script!("renew"), &ticket.id).arg(&ticket.entry).arg(tries)).await
+        self.link.invoke(script::RENEW.about(&ticket.id).arg(&ticket.entry).arg(tries)).await
     }
 
     /// Lets any worker take the job at once. `counted` says whether this try counts against it.
     pub async fn release(&self, ticket: &Ticket, tries: usize, counted: bool) {
-        let mut script = about(script!("release"), &ticket.id);
-        self.link.invoke::<()>(0, script.arg(&ticket.entry).arg(tries).arg(tries - usize::from(!counted))).await;
+        let mut script = script::RELEASE.about(&ticket.id);
+        self.link.invoke::<()>(script.arg(&ticket.entry).arg(tries).arg(tries - usize::from(!counted))).await;
     }
 
-    /// Keeps trying while Redis is down.
-    pub async fn finish(&self, ticket: &Ticket, served: &Served) {
-        let result = outcome::pack(&served.hit, &outcome::encode(&served.outcome));
-        let result = seal::seal(seal_key(&ticket.id), result).await;
-        let mut script = about(script!("finish"), &ticket.id);
-        script.arg(&ticket.entry).arg(&ticket.id).arg(Status::after(&served.outcome).name());
-        script.arg(millis(self.settings.keep)).arg(&result);
-        while self.link.invoke::<()>(result.len(), &script).await.is_none() {
-            tokio::time::sleep(BLOCK).await;
-        }
+    /// One try to store a result; `None` if Redis is down. `finish.lua` says what `forced` allows.
+    pub async fn finish(&self, ticket: &Ticket, served: &Served, forced: bool) -> Option<Finish> {
+        let mut command = if forced { &script::FORCE_FINISH } else { &script::FINISH }.command_about(&ticket.id);
+        command.arg(&ticket.entry).arg(&ticket.id).arg(Status::after(&served.outcome).name());
+        command.arg(millis(self.settings.keep)).arg(forced);
+        let result = [&[outcome::head_line(&served.hit)][..], &outcome::pieces(&served.outcome)].concat();
+        let (stored, bytes) = self.send(command, &ticket.id, result).await?;
+        Some(if stored == Some(true) { Finish::Stored } else { Finish::NoRoom(bytes) })
+    }
+
+    /// Says that a result waits for room, which keeps new jobs out for a few seconds.
+    pub async fn wait(&self, ticket: &Ticket) -> Option<Crowd> {
+        let (results, request_bytes) = self.link.invoke(script::WAIT.about(&ticket.id).arg(&ticket.id)).await?;
+        Some(Crowd { results, request_bytes })
     }
 
     /// Removes expired results, and gives the number of unfinished jobs.
     pub async fn sweep(&self) -> Option<i64> {
-        self.link.invoke(0, script!("sweep").key(STREAM).key(EXPIRY).arg(JOB_PREFIX)).await
+        self.link.invoke(script::SWEEP.about_all().arg(JOB_PREFIX)).await
     }
 
     pub async fn server_facts(&self) -> Option<redis::InfoDict> {
         self.link.query(0, redis::cmd("INFO").arg("memory").arg("persistence")).await
+    }
+
+    /// Refuses what this worker has too little memory to send to Redis.
+    pub fn check_size(&self, what: &str, bytes: usize, code: Code) -> Result<()> {
+        let limit = self.budgets.transit.largest();
+        let detail = || format!("the {what} has {bytes} bytes; for a job the limit is {limit} (job_store_mb)");
+        if bytes <= limit { Ok(()) } else { Err(Problem::new(code, detail())) }
+    }
+
+    /// Seals a value as the command's last argument. Gives the reply, unless Redis is full, and the sealed size.
+    async fn send<T: FromRedisValue>(
+        &self,
+        mut command: Cmd,
+        id: &str,
+        value: Vec<Bytes>,
+    ) -> Option<(Option<T>, usize)> {
+        if !self.link.is_up() {
+            return None;
+        }
+        let _transit = self.budgets.transit.wait(value.iter().map(Bytes::len).sum()).await;
+        let sealed = seal::seal(seal_key(id), value).await;
+        let bytes = sealed.len();
+        command.arg(sealed);
+        let unless_full = |mut redis| async move {
+            match command.query_async(&mut redis).await {
+                Err(error) if error.code() == Some("OOM") => Ok(None),
+                reply => reply.map(Some),
+            }
+        };
+        Some((self.link.run(bytes, unless_full).await?, bytes))
+    }
+
+    async fn peek(&self, id: &str, field: &'static str) -> Result<Glimpse> {
+        let reply = self.link.invoke(script::PEEK.about(id).arg(field).arg(Transit::UNCOUNTED_BYTES)).await;
+        let (owner, fingerprint, bytes, sealed): (Option<_>, Option<_>, _, _) = reply.ok_or_else(unavailable)?;
+        let (owner, fingerprint) = owner.zip(fingerprint).ok_or_else(|| no_such_job(id))?;
+        Ok(Glimpse { owner, place: Place { id: id.into(), fingerprint, field, bytes }, sealed })
+    }
+
+    async fn read(&self, glimpse: Glimpse, room: Room) -> Result<(Bytes, Room)> {
+        let Glimpse { place, sealed, .. } = glimpse;
+        let _transit = self.budgets.transit.wait(place.bytes).await;
+        let sealed = match sealed {
+            Some(sealed) => sealed,
+            None if place.bytes == 0 => return Err(spoilt()),
+            None => self.fetch(&place).await?,
+        };
+        seal::open(seal_key(&place.id), sealed, room).await?.ok_or_else(spoilt)
+    }
+
+    async fn fetch(&self, place: &Place) -> Result<Vec<u8>> {
+        let mut command = redis::cmd("HMGET");
+        command.arg(job_name(&place.id)).arg("fingerprint").arg(place.field);
+        let reply = self.link.query(place.bytes, &command).await;
+        let (fingerprint, sealed): (Option<String>, Option<Vec<u8>>) = reply.ok_or_else(unavailable)?;
+        sealed.filter(|_| fingerprint.as_ref() == Some(&place.fingerprint)).ok_or_else(|| no_such_job(&place.id))
+    }
+
+    async fn read_result(&self, glimpse: Glimpse) -> Result<Served> {
+        // If there is no room even for its packed form, it is not worth fetching.
+        self.budgets.answers.take(glimpse.place.bytes)?;
+        let (result, _room) = self.read(glimpse, self.budgets.answers.promised_room()).await?;
+        let (hit, encoded) = outcome::unpack(&result).ok_or_else(spoilt)?;
+        Ok(Served { outcome: outcome::decode(&encoded).ok_or_else(spoilt)?, hit })
+    }
+
+    fn share(&self, place: &Place) -> Arc<OnceCell<Served>> {
+        let mut fetched = self.fetched.lock();
+        fetched.get(place).and_then(Weak::upgrade).unwrap_or_else(|| {
+            let new = Arc::default();
+            fetched.retain(|_, result| result.strong_count() > 0);
+            fetched.insert(place.clone(), Arc::downgrade(&new));
+            new
+        })
     }
 }
 
@@ -179,25 +289,22 @@ impl Ticket {
     }
 }
 
-fn about<'a>(script: &'a Script, id: &str) -> ScriptInvocation<'a> {
-    let mut invocation = script.prepare_invoke();
-    invocation.key(STREAM).key(EXPIRY).key(job_name(id));
-    invocation
-}
-
-fn job_name(id: &str) -> String {
-    format!("{JOB_PREFIX}{id}")
-}
-
 /// Unlike a cache entry, a job outlives an upgrade, so the product's version must be no part of this key.
 fn seal_key(id: &str) -> [u8; 32] {
     blake3::derive_key("billet job", id.as_bytes())
 }
 
 fn unavailable() -> Problem {
-    Problem::new(Code::Unavailable, "the job store is down or full; direct routes still work")
+    Problem::new(Code::Unavailable, "the job store is down; direct routes still work")
 }
 
-pub fn spoilt() -> Problem {
+fn full() -> Problem {
+    Problem::new(
+        Code::Unavailable,
+        "the job store is full until results expire or are removed; direct routes still work",
+    )
+}
+
+fn spoilt() -> Problem {
     Problem::new(Code::NotFound, "the job's data is damaged in the store; submit it again")
 }

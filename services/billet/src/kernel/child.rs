@@ -11,12 +11,15 @@ use parking_lot::Mutex;
 use rustix::process::{Pid, Signal};
 use tracing_subscriber::layer::SubscriberExt;
 
-use super::protocol::{self, Order, Report};
+use super::frame;
+use super::protocol::{Order, Report};
 use super::reporter::Reporter;
-use crate::outcome;
+use crate::outcome::{self, Output};
 
 /// Open CASCADE recurses deeply on large models. Only the pages that it touches cost memory.
 const STACK_BYTES: usize = 256 << 20;
+/// Keeps a look-up within the size of a message. The keys come best first, and a miss on the rest is harmless.
+const MOST_KEYS: usize = 32 << 10;
 
 /// The socket to the parent. Any thread of the engine may use it.
 pub(super) struct Parent {
@@ -27,7 +30,7 @@ pub(super) struct Parent {
 impl Parent {
     /// A failure means that the parent has gone, and this process is about to.
     pub fn tell(&self, report: &Report, payload: &[u8]) {
-        protocol::write(&mut *self.writer.lock(), report, payload).ok();
+        frame::write(&mut *self.writer.lock(), report, payload).ok();
     }
 }
 
@@ -38,8 +41,8 @@ impl Store for Parent {
 
     fn first(&self, layer: &str, keys: &[Key]) -> Option<(usize, Vec<u8>)> {
         let mut reader = self.reader.lock();
-        self.tell(&Report::Get { layer: layer.into(), keys: keys.to_vec() }, &[]);
-        match protocol::read(&mut *reader).ok()? {
+        self.tell(&Report::Get { layer: layer.into(), keys: keys.iter().copied().take(MOST_KEYS).collect() }, &[]);
+        match frame::read(&mut *reader).ok()? {
             (Order::Found(place), value) => Some((place?, value)),
             (Order::Run { .. }, _) => None,
         }
@@ -83,11 +86,13 @@ fn work(parent: &Parent, reporter: &Reporter, shape_cache: u64) {
     billet_kernel::process::limit_threads(super::threads());
     let engine = Engine::new(shape_cache);
     loop {
-        let order = protocol::read(&mut *parent.reader.lock());
+        let order = frame::read(&mut *parent.reader.lock());
         let Ok((Order::Run { job, has_store, wants_progress }, body)) = order else { return };
         parent.tell(&Report::Started, &[]);
         reporter.begin(wants_progress);
-        let outcome = engine.run(&job.with_body(body), has_store.then_some(parent as &dyn Store)).map(Into::into);
-        parent.tell(&Report::Done { stages: reporter.finish() }, &outcome::encode(&outcome));
+        let job = job.with_body(body);
+        let answer = engine.run(&job, has_store.then_some(parent as &dyn Store));
+        let outcome = answer.map(|answer| Output::new(answer, &job));
+        parent.tell(&Report::Done { stages: reporter.finish() }, &outcome::pieces(&outcome).concat());
     }
 }

@@ -2,6 +2,7 @@
 
 mod affinity;
 pub mod child;
+mod frame;
 mod pool;
 mod process;
 mod protocol;
@@ -11,7 +12,7 @@ mod turns;
 use std::time::Duration;
 
 pub use self::pool::Pool;
-pub use self::process::{Host, Kernel};
+pub use self::process::{Computed, Host, Kernel};
 pub use self::protocol::Progress;
 pub use self::turns::Class;
 

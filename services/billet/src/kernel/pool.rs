@@ -12,10 +12,8 @@ use tokio::sync::Notify;
 use super::affinity::{Likeness, Seen};
 use super::process::{Fault, Finished};
 use super::turns::{Class, Turn, Turns};
-use super::{Host, Kernel, Limits, private_memory};
-use crate::cache::Cache;
+use super::{Computed, Host, Kernel, Limits, private_memory};
 use crate::metrics::{METRICS, start_at_zero};
-use crate::outcome::Outcome;
 
 const TEND_EVERY: Duration = Duration::from_secs(1);
 const CRASH: &str = Code::KernelCrash.name();
@@ -67,7 +65,7 @@ impl Pool {
     }
 
     /// Dropping the future ends the kernel process.
-    pub async fn run(&self, _turn: Turn<'_>, job: &Job, cache: Option<&Cache>) -> Outcome {
+    pub async fn run(&self, _turn: Turn<'_>, job: &Job, host: Host<'_>) -> Result<Computed, Problem> {
         METRICS.computations.with_label_values(&[&job.route]).inc();
         let likeness = job.cached.then(|| Likeness::of(&job.body));
         // Every idle process may have been killed since it was last looked at.
@@ -75,15 +73,15 @@ impl Pool {
         loop {
             let mut member = self.take(likeness.as_ref())?;
             let mut loan = Loan { pool: self, pid: member.kernel.pid(), lost_to: Some(ABANDONED) };
-            match member.kernel.run(job, Host { cache, progress: None }).await {
-                Ok(Finished { outcome, stages }) => {
+            match member.kernel.run(job, host).await {
+                Ok(Finished { computed, stages }) => {
                     stages.iter().for_each(|(stage, seconds)| METRICS.record_stage(stage, *seconds));
                     loan.lost_to = (private_memory(loan.pid) > self.limits.memory / 2).then_some(BLOATED);
                     if loan.lost_to.is_none() {
                         likeness.into_iter().for_each(|likeness| member.seen.add(likeness));
                         self.members.lock().idle.push(member);
                     }
-                    return outcome;
+                    return computed;
                 }
                 Err(Fault { problem, blameless }) => {
                     loan.lost_to = Some(problem.code.name());

@@ -1,23 +1,41 @@
 //! One kernel process, as its parent sees it.
 
+use std::ffi::OsStr;
 use std::io;
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
+use std::sync::Arc;
 use std::time::Duration;
 
 use billet_engine::{Code, Job, Problem};
+use bytes::Bytes;
 use rustix::process::{Pid, Signal, WaitOptions, WaitStatus, getpid, kill_process, waitpid};
 use tokio::io::BufReader;
 use tokio::time::sleep;
 
-use super::protocol::{self, Order, Progress, Report};
-use super::{Limits, SUBCOMMAND, child, private_memory};
+use super::protocol::{Order, Progress, Report};
+use super::{Limits, SUBCOMMAND, child, frame, private_memory};
+use crate::budget::Budget;
 use crate::cache::Cache;
 use crate::outcome::{self, JobHead, Outcome};
 
 const WEIGH_EVERY: Duration = Duration::from_millis(20);
+
+/// The variables that a kernel process inherits: those of the loader, the allocator, Rust and Open CASCADE. Any other
+/// may hold a secret, and it is the process that reads callers' files.
+const INHERITED: [&str; 8] = [
+    "LD_LIBRARY_PATH",
+    "LD_PRELOAD",
+    "GLIBC_TUNABLES",
+    "TMPDIR",
+    "TZ",
+    "RUST_BACKTRACE",
+    "RUST_MIN_STACK",
+    "RAYON_NUM_THREADS",
+];
+const INHERITED_PREFIXES: [&str; 3] = ["MALLOC_", "MMGT_", "CSF_"];
 
 type Socket = BufReader<tokio::net::UnixStream>;
 
@@ -25,11 +43,20 @@ type Socket = BufReader<tokio::net::UnixStream>;
 #[derive(Clone, Copy)]
 pub struct Host<'a> {
     pub cache: Option<&'a Cache>,
+    /// What its answer and the models that it shares must fit into.
+    pub answers: Option<&'a Arc<Budget>>,
     pub progress: Option<&'a (dyn Fn(Progress) + Sync)>,
 }
 
-pub struct Finished {
+pub struct Computed {
     pub outcome: Outcome,
+    /// The same, as a cache keeps it. The two share their bytes.
+    pub encoded: Bytes,
+}
+
+pub struct Finished {
+    /// An error if there was no room for it.
+    pub computed: Result<Computed, Problem>,
     /// Each stage, with its seconds.
     pub stages: Vec<(String, f64)>,
 }
@@ -57,7 +84,7 @@ impl Kernel {
             .arg0("billet")
             .args([SUBCOMMAND, &std::process::id().to_string(), &limits.shape_cache().to_string()])
             .env_clear()
-            .envs(std::env::vars_os().filter(|(name, _)| !name.as_encoded_bytes().starts_with(b"BILLET_")))
+            .envs(std::env::vars_os().filter(|(name, _)| is_inherited(name)))
             .stdin(OwnedFd::from(theirs))
             .stdout(Stdio::null())
             // Ctrl-C goes to a whole group, and would end the work that the server means to finish.
@@ -113,26 +140,54 @@ impl Kernel {
     }
 }
 
+fn is_inherited(variable: &OsStr) -> bool {
+    let name = variable.to_str().unwrap_or_default();
+    INHERITED.contains(&name) || INHERITED_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+}
+
 async fn converse(socket: &mut Socket, job: &Job, host: Host<'_>, started: &mut bool) -> io::Result<Finished> {
     let (has_store, wants_progress) = (host.cache.is_some(), host.progress.is_some());
-    protocol::send(socket, &Order::Run { job: JobHead::of(job), has_store, wants_progress }, &job.body).await?;
+    frame::send(socket, &Order::Run { job: JobHead::of(job), has_store, wants_progress }, &job.body).await?;
     loop {
-        let (report, payload) = protocol::receive(socket).await?;
+        let (report, length) = frame::receive(socket).await?;
         let cache = || host.cache.ok_or(io::ErrorKind::InvalidData);
         match report {
+            Report::Put { layer, key } if cache()?.would_keep(length) => {
+                if let Ok(value) = receive_within(host.answers, socket, length).await? {
+                    cache()?.put(&layer, key, value, None);
+                }
+            }
+            Report::Put { .. } => frame::skip_payload(socket, length).await?,
+            Report::Done { stages } => {
+                let computed = match receive_within(host.answers, socket, length).await? {
+                    Ok(encoded) => {
+                        Ok(Computed { outcome: outcome::decode(&encoded).ok_or(io::ErrorKind::InvalidData)?, encoded })
+                    }
+                    Err(no_room) => Err(no_room),
+                };
+                return Ok(Finished { computed, stages });
+            }
+            _ if length > 0 => return Err(io::ErrorKind::InvalidData.into()),
             Report::Started => *started = true,
             Report::Get { layer, keys } => {
                 let (place, value) = cache()?.first(&layer, &keys).await.unzip();
-                protocol::send(socket, &Order::Found(place), &value.unwrap_or_default()).await?;
+                frame::send(socket, &Order::Found(place), &value.unwrap_or_default()).await?;
             }
-            Report::Put { layer, key } => cache()?.put(&layer, key, payload.into(), None),
             Report::Progress(progress) => host.progress.map_or((), |show| show(progress)),
             Report::Panic(cause) => tracing::error!(cause, "the engine panicked"),
-            Report::Done { stages } => {
-                let outcome = outcome::decode(&payload.into()).ok_or(io::ErrorKind::InvalidData)?;
-                return Ok(Finished { outcome, stages });
-            }
         }
+    }
+}
+
+/// Reads a payload if the budget has room for it, and else skips it.
+async fn receive_within(
+    budget: Option<&Arc<Budget>>,
+    socket: &mut Socket,
+    length: usize,
+) -> io::Result<Result<Bytes, Problem>> {
+    match budget.map(|budget| budget.take(length)).transpose() {
+        Ok(_room) => Ok(Ok(frame::receive_payload(socket, length).await?.into())),
+        Err(no_room) => frame::skip_payload(socket, length).await.map(|()| Err(no_room)),
     }
 }
 

@@ -94,7 +94,9 @@ fn a_full_redis_evicts_the_cache_and_finishes_its_jobs() {
     wait_until("the cache is evicted", || redis.keys("billet:cache:*").is_empty());
     server.post("jobs/evaluate", block(4)).assert_refused(503, "unavailable");
     kernel.resume();
-    assert_eq!([done, running, queued].map(|job| server.result(&job).volume()), [100.0, 200.0, 300.0]);
+    // Though it stays full, a result goes in when the one before it has been collected.
+    let collect = |job: String| (server.result(&job).volume(), server.send("DELETE", &job, &[], "").status);
+    assert_eq!([done, running, queued].map(collect), [(100.0, 204), (200.0, 204), (300.0, 204)]);
     assert_eq!(server.metric("jobs_at_risk", &[]), 0.0);
 }
 
@@ -113,7 +115,7 @@ fn a_password_and_tls_work_and_no_secret_is_logged() {
     let start = |password: &str, trusted: bool| {
         let mut command = Server::command();
         command.env("BILLET_REDIS_URL", format!("rediss://:{password}@127.0.0.1:{port}"));
-        command.env("BILLET_API_KEYS", "hunter4").env("BILLET_LOG_LEVEL", "debug");
+        command.env("BILLET_API_KEYS", "hunter4").env("BILLET_LOG_LEVEL", "debug").env("REDIS_PASSWORD", password);
         let mut server = Server::of(command.envs(trusted.then(|| ("SSL_CERT_FILE", redis.certificate()))));
         server.key = Some("hunter4");
         server
@@ -128,6 +130,6 @@ fn a_password_and_tls_work_and_no_secret_is_logged() {
         assert!(!server.log().contains("hunter"), "{}", server.log());
         let [kernel] = server.process().kernels();
         let environment = std::fs::read(format!("/proc/{}/environ", kernel.0)).unwrap();
-        assert!(!String::from_utf8_lossy(&environment).contains("BILLET_"), "a kernel process holds the settings");
+        assert!(!String::from_utf8_lossy(&environment).contains("hunter"), "a kernel process holds a secret");
     }
 }

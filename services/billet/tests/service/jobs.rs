@@ -1,12 +1,6 @@
 //! What holds for jobs in the process and for jobs in Redis alike.
 
-use crate::support::{Redis, Server, block, endless, wait_until};
-
-fn with_each_store(flags: &[&str], test: impl Fn(Server)) {
-    test(Server::start(flags));
-    let redis = Redis::start();
-    test(Server::start(&[flags, &["--redis-url", &redis.url]].concat()));
-}
+use crate::support::{Server, block, endless, wait_until, with_each_store};
 
 #[test]
 fn a_job_is_queued_then_running_then_done_or_failed() {
@@ -91,5 +85,26 @@ fn a_job_that_keeps_crashing_the_kernel_fails_after_its_tries() {
         }
         server.result(&job).assert_refused(422, "kernel_crash");
         assert_eq!(server.metric("jobs_total", &["exhausted"]), 1.0);
+    });
+}
+
+#[test]
+fn a_valid_traceparent_marks_the_lines_of_the_request_and_of_its_job() {
+    const TRACE: &str = "4bf92f3577b34da6a3ce929d0e0e4736";
+    with_each_store(&[], |server| {
+        for (header, is_valid) in [
+            (format!("00-{TRACE}-00f067aa0ba902b7-01"), true),
+            (format!("01-{TRACE}-00f067aa0ba902b7-00-more"), true),
+            (format!("00-{TRACE}-00f067aa0ba902b7-01-more"), false),
+            (format!("00-{TRACE}-0000000000000000-01"), false),
+            (format!("00-{TRACE}-\"level\":\"ERROR\",-01"), false),
+        ] {
+            let reply = server.send("POST", "/v1/jobs/evaluate", &[("traceparent", &header)], block(1));
+            for message in ["request", "job finished"] {
+                let id = reply.header("X-Request-Id");
+                let line = server.logged(|line| line["message"] == message && line["span"]["request_id"] == id);
+                assert_eq!(line["span"]["trace_id"].as_str(), is_valid.then_some(TRACE), "{header}");
+            }
+        }
     });
 }

@@ -1,10 +1,12 @@
 //! The binary as its users meet it: on the command line, over HTTP, in a browser, and beside a real Redis.
 
 mod access;
+mod bounds;
 mod cache;
 mod capped;
 mod cli;
 mod cluster;
+mod headers;
 mod http;
 mod jobs;
 mod kernel;
@@ -12,4 +14,6 @@ mod load;
 mod page;
 mod settings;
 mod support;
+mod topology;
 mod tutorial;
+mod upgrade;

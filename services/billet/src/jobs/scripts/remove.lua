@@ -11,4 +11,5 @@ if held[2] then
 end
 redis.call("UNLINK", job)
 redis.call("ZREM", expiry, id)
+redis.call("HDEL", crowded, id)
 return 1

@@ -1,4 +1,4 @@
--- Counts a try, and hands over the request. An entry whose job is gone is dropped.
+-- Counts a try, and gives its number and the trace that the job belongs to. An entry whose job is gone is dropped.
 local entry = ARGV[1]
 
 if redis.call("HGET", job, "entry") ~= entry then
@@ -7,4 +7,4 @@ if redis.call("HGET", job, "entry") ~= entry then
   return nil
 end
 redis.call("HSET", job, "status", "running")
-return { redis.call("HINCRBY", job, "tries", 1), redis.call("HGET", job, "request") or "" }
+return { redis.call("HINCRBY", job, "tries", 1), redis.call("HGET", job, "trace") or "" }

@@ -1,5 +1,5 @@
 -- Stores a job and queues it, unless it is there already.
-local id, owner, fingerprint, backlog, request = unpack(ARGV)
+local id, owner, fingerprint, backlog, trace, request = unpack(ARGV)
 
 local known = redis.call("HMGET", job, "fingerprint", "status")
 if known[1] then
@@ -8,7 +8,11 @@ end
 if redis.call("XLEN", stream) >= tonumber(backlog) then
   return "full"
 end
+-- Room that comes free goes to results that wait for it, or a stream of small jobs would starve a large one.
+if redis.call("EXISTS", crowded) == 1 then
+  return "crowded"
+end
 local entry = redis.call("XADD", stream, "*", "id", id)
 redis.call("HSET", job, "owner", owner, "fingerprint", fingerprint, "status", "queued")
-redis.call("HSET", job, "entry", entry, "request", request)
+redis.call("HSET", job, "entry", entry, "trace", trace, "request", request)
 return "new"

@@ -6,4 +6,11 @@ for _, id in ipairs(redis.call("ZRANGE", expiry, "-inf", now[1] + now[2] / 1e6, 
   redis.call("UNLINK", job_prefix .. id)
   redis.call("ZREM", expiry, id)
 end
+-- A result whose worker has not spoken for 5 s waits no longer.
+local waiting = redis.call("HGETALL", crowded)
+for place = 1, #waiting, 2 do
+  if now[1] - waiting[place + 1] > 5 then
+    redis.call("HDEL", crowded, waiting[place])
+  end
+end
 return redis.call("XLEN", stream)

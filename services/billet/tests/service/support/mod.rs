@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 pub use self::process::{Process, billet, run};
 pub use self::redis::Redis;
-pub use self::server::Server;
+pub use self::server::{Server, status_line};
 
 /// Only a failing test waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(60);
@@ -24,6 +24,13 @@ pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
         assert!(Instant::now() < deadline, "waited in vain until {what}");
         std::thread::sleep(Duration::from_millis(10));
     }
+}
+
+/// Runs a test with jobs in the process, and then with jobs in Redis.
+pub fn with_each_store(flags: &[&str], test: impl Fn(Server)) {
+    test(Server::start(flags));
+    let redis = Redis::start();
+    test(Server::start(&[flags, &["--redis-url", &redis.url]].concat()));
 }
 
 /// A block whose volume is 100 times its length.

@@ -77,6 +77,20 @@ impl Process {
         kernel
     }
 
+    /// The most bytes that it has held.
+    pub fn peak_memory(self) -> usize {
+        self.status("VmHWM:") << 10
+    }
+
+    pub fn threads(self) -> usize {
+        self.status("Threads:")
+    }
+
+    fn status(self, name: &str) -> usize {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.0)).unwrap();
+        status.split_once(name).unwrap().1.split_whitespace().next().unwrap().parse().unwrap()
+    }
+
     /// A kernel process takes this name once it has tied its life to its parent's.
     fn is_kernel(self) -> bool {
         fs::read_to_string(format!("/proc/{}/comm", self.0)).is_ok_and(|name| name.trim() == "billet-kernel")

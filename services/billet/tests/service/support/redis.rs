@@ -3,16 +3,18 @@ use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use redis::{FromRedisValue, RedisResult};
+use redis::{Connection, FromRedisValue, InfoDict, RedisResult};
 use tempfile::TempDir;
 
 use super::{Process, wait_until};
 
 /// The settings that the manifests and the compose file ship.
-const CONFIG: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../k8s/redis.conf");
+const CONFIG: &str = include_str!("../../../../../k8s/redis.conf");
 
+/// A server of Redis, or of the program that `REDIS_SERVER` names.
 pub struct Redis {
     pub url: String,
+    pub port: String,
     command: Command,
     child: Child,
     folder: TempDir,
@@ -20,7 +22,37 @@ pub struct Redis {
 
 impl Redis {
     pub fn start() -> Self {
-        Self::launch(tempfile::tempdir().unwrap(), "", &[])
+        Self::start_with(&[])
+    }
+
+    pub fn start_with(options: &[&str]) -> Self {
+        Self::launch(tempfile::tempdir().unwrap(), CONFIG, "", options)
+    }
+
+    pub fn start_replica(&self) -> Self {
+        self.ask::<()>(&["CONFIG", "SET", "repl-diskless-sync-delay", "0"]);
+        let replica = Self::start_with(&["--replicaof", "127.0.0.1", &self.port]);
+        self.wait_for_replica();
+        replica
+    }
+
+    /// Returns when its replica has all that it has.
+    pub fn wait_for_replica(&self) {
+        let mut connection = self.connect().unwrap();
+        wait_until("the replica has caught up", || {
+            redis::cmd("SET").arg("mark").arg(1).exec(&mut connection).unwrap();
+            redis::cmd("WAIT").arg(1).arg(1000).query::<usize>(&mut connection).unwrap() == 1
+        });
+    }
+
+    /// A Sentinel with a password, which watches this server under a name.
+    pub fn start_sentinel(&self, name: &str) -> Self {
+        let config = format!(
+            "requirepass hunter2\nsentinel monitor {name} 127.0.0.1 {} 1\n\
+             sentinel down-after-milliseconds {name} 3000\nsentinel failover-timeout {name} 5000\n",
+            self.port
+        );
+        Self::launch(tempfile::tempdir().unwrap(), &config, ":hunter2@", &["--sentinel"])
     }
 
     /// With a password, and a second port for TLS, which it returns. See [`Redis::certificate`].
@@ -34,15 +66,17 @@ impl Redis {
             "--requirepass {password} --tls-port {port} --tls-cert-file certificate.pem --tls-key-file key.pem \
              --tls-auth-clients no"
         );
-        (Self::launch(folder, &format!(":{password}@"), &options.split_whitespace().collect::<Vec<_>>()), port)
+        (Self::launch(folder, CONFIG, &format!(":{password}@"), &options.split_whitespace().collect::<Vec<_>>()), port)
     }
 
-    fn launch(folder: TempDir, login: &str, options: &[&str]) -> Self {
+    fn launch(folder: TempDir, config: &str, login: &str, options: &[&str]) -> Self {
+        // Each has a copy of its own, since a failover rewrites it.
+        std::fs::write(folder.path().join("redis.conf"), config).unwrap();
         let port = free_port().to_string();
-        let mut command = Command::new("redis-server");
-        command.args([CONFIG, "--bind", "127.0.0.1", "--port", &port]).args(options);
+        let mut command = Command::new(std::env::var_os("REDIS_SERVER").unwrap_or("redis-server".into()));
+        command.args(["redis.conf", "--bind", "127.0.0.1", "--port", &port]).args(options);
         let child = command.current_dir(&folder).stdout(Stdio::null()).spawn().expect("this test needs redis-server");
-        let redis = Self { url: format!("redis://{login}127.0.0.1:{port}"), command, child, folder };
+        let redis = Self { url: format!("redis://{login}127.0.0.1:{port}"), port, command, child, folder };
         redis.wait_until_ready();
         redis
     }
@@ -73,12 +107,20 @@ impl Redis {
         self.ask(&["KEYS", pattern])
     }
 
-    fn try_to_ask<T: FromRedisValue>(&self, words: &[&str]) -> RedisResult<T> {
-        redis::cmd(words[0]).arg(&words[1..]).query(&mut redis::Client::open(&*self.url)?.get_connection()?)
+    pub fn used_memory(&self) -> usize {
+        self.ask::<InfoDict>(&["INFO", "memory"]).get("used_memory").unwrap()
+    }
+
+    pub fn try_to_ask<T: FromRedisValue>(&self, words: &[&str]) -> RedisResult<T> {
+        redis::cmd(words[0]).arg(&words[1..]).query(&mut self.connect()?)
+    }
+
+    pub fn connect(&self) -> RedisResult<Connection> {
+        redis::Client::open(&*self.url)?.get_connection()
     }
 
     fn wait_until_ready(&self) {
-        wait_until("Redis answers", || self.try_to_ask::<usize>(&["DBSIZE"]).is_ok());
+        wait_until("Redis answers", || self.try_to_ask::<()>(&["PING"]).is_ok());
     }
 }
 

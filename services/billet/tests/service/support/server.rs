@@ -1,4 +1,4 @@
-use std::io::Write;
+use std::io::{Read, Write};
 use std::net::TcpStream;
 use std::process::{Child, Command, ExitStatus};
 use std::thread::JoinHandle;
@@ -110,9 +110,13 @@ impl Server {
 
     /// Sends a part to be evaluated on a bare connection. `length` need not be true.
     pub fn connect(&self, length: usize, part: &str) -> TcpStream {
+        self.open(&format!("POST /v1/evaluate HTTP/1.1\r\nHost: billet\r\nContent-Length: {length}\r\n\r\n{part}"))
+    }
+
+    /// Sends any text on a bare connection.
+    pub fn open(&self, request: &str) -> TcpStream {
         let mut stream = TcpStream::connect(&self.url["http://".len()..]).unwrap();
         stream.set_read_timeout(Some(PATIENCE)).unwrap();
-        let request = format!("POST /v1/evaluate HTTP/1.1\r\nHost: billet\r\nContent-Length: {length}\r\n\r\n{part}");
         stream.write_all(request.as_bytes()).unwrap();
         stream
     }
@@ -150,6 +154,17 @@ impl Server {
     pub fn wait_for_metric(&self, name: &str, labels: &[&str], value: f64) {
         wait_until(&format!("{name} {labels:?} is {value}"), || self.metric(name, labels) == value);
     }
+}
+
+/// Reads one line from a bare connection, and not a byte more.
+pub fn status_line(stream: &mut TcpStream) -> String {
+    let mut line = Vec::new();
+    while !line.ends_with(b"\r\n") {
+        let mut byte = [0];
+        stream.read_exact(&mut byte).unwrap();
+        line.extend(byte);
+    }
+    String::from_utf8_lossy(line.trim_ascii_end()).into()
 }
 
 impl Drop for Server {
