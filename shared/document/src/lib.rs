@@ -23,6 +23,7 @@ mod store;
 mod suggest;
 mod text;
 mod units;
+mod unproven;
 
 pub use expression::{Expression, ExpressionError};
 pub use foreign::{refuse_foreign_file, refuse_foreign_json};
@@ -37,3 +38,4 @@ pub use store::Store;
 pub use suggest::{did_you_mean, is_word, quoted};
 pub use text::decode;
 pub use units::Units;
+pub use unproven::Unproven;

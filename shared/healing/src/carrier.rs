@@ -1,6 +1,6 @@
 //! The surface that a face lies on, and how far points are from it.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 use billet_kernel::{Bounds, Patch, Shape, Surface};
 use billet_model::NamedFace;
@@ -11,12 +11,22 @@ pub(crate) const GRID: usize = 11;
 
 const SAMPLES: usize = 8;
 
+/// The search for a foot has converged when it moves less than this.
+const SETTLED: f64 = 1e-8;
+/// Near a surface it takes about four steps. After this many the kernel is asked.
+const MOST_STEPS: usize = 40;
+/// A step that overshoots is halved this often at most.
+const MOST_HALVINGS: i32 = 12;
+/// The normal at a pole is taken this share of the way to the middle of the chart.
+const OFF_POLE: f64 = 1e-5;
+
 pub(crate) struct Carrier {
     pub surface: Surface,
     pub bounds: Bounds,
     pub pieces: Vec<Shape>,
     charts: OnceCell<Vec<Chart>>,
     samples: OnceCell<Vec<Point3<f64>>>,
+    has_failed: Cell<bool>,
 }
 
 /// A piece of a face over the unit square.
@@ -38,7 +48,14 @@ pub(crate) struct Foot {
 
 impl Carrier {
     pub fn new(surface: Surface, bounds: Bounds, pieces: Vec<Shape>) -> Self {
-        Self { surface, bounds, pieces, charts: OnceCell::new(), samples: OnceCell::new() }
+        Self {
+            surface,
+            bounds,
+            pieces,
+            charts: OnceCell::new(),
+            samples: OnceCell::new(),
+            has_failed: Cell::new(false),
+        }
     }
 
     pub fn of(face: &NamedFace) -> Self {
@@ -46,7 +63,18 @@ impl Carrier {
     }
 
     pub fn charts(&self) -> &[Chart] {
-        self.charts.get_or_init(|| self.pieces.iter().filter_map(|piece| Chart::of(piece.patch().ok()?)).collect())
+        let chart = |piece: &Shape| self.noting_failure(piece.patch().ok().and_then(Chart::of));
+        self.charts.get_or_init(|| self.pieces.iter().filter_map(chart).collect())
+    }
+
+    /// Whether something that was asked of it could not be found, so that a defect may have been missed.
+    pub fn has_failed(&self) -> bool {
+        self.has_failed.get()
+    }
+
+    pub fn noting_failure<T>(&self, found: Option<T>) -> Option<T> {
+        self.has_failed.set(self.has_failed() || found.is_none());
+        found
     }
 
     /// A few points of its border, that differ as much as can be in place and in normal.
@@ -77,7 +105,7 @@ impl Carrier {
         self.foot(point).normal
     }
 
-    /// Its numbers are not numbers where the surface cannot be evaluated.
+    /// Its numbers are not numbers where the surface cannot be evaluated, which [`Self::has_failed`] then tells.
     pub fn foot(&self, point: Point3<f64>) -> Foot {
         let unit = |way: Vector3<f64>| way.try_normalize(1e-12).unwrap_or(Vector3::x());
         let round = |center: Point3<f64>, radius: f64, convex: bool| {
@@ -100,7 +128,7 @@ impl Carrier {
             _ => {
                 let feet = self.charts().iter().flat_map(|chart| chart.feet(point));
                 let nearest = feet.min_by(|a, b| (a.0 - point).norm().total_cmp(&(b.0 - point).norm()));
-                nearest.unwrap_or((Point3::from([f64::NAN; 3]), Vector3::repeat(f64::NAN)))
+                self.noting_failure(nearest).unwrap_or((Point3::from([f64::NAN; 3]), Vector3::repeat(f64::NAN)))
             }
         };
         Foot { point: foot, normal, height: (point - foot).norm().copysign((point - foot).dot(&normal)) }
@@ -111,7 +139,7 @@ impl Chart {
     fn of(patch: Patch) -> Option<Self> {
         let mut chart = Self { range: patch.range().ok()?, patch, grid: Vec::new() };
         chart.grid = (0..GRID * GRID).map(|node| chart.point(Self::shares_of(node))).collect();
-        Some(chart)
+        chart.grid.iter().all(|point| point.coords.sum().is_finite()).then_some(chart)
     }
 
     pub fn shares_of(node: usize) -> Vector2<f64> {
@@ -135,22 +163,57 @@ impl Chart {
         let first = nearest(&|_| true).unwrap_or_default();
         let second = nearest(&|node| (Self::shares_of(*node) - Self::shares_of(first)).amax() > 0.55);
         let seeds = [first].into_iter().chain(second.filter(|node| distance(node) < 4.0 * distance(&first) + 1e-6));
-        seeds.collect::<Vec<_>>().into_iter().filter_map(move |node| self.descend(Self::shares_of(node), point))
+        seeds.collect::<Vec<_>>().into_iter().filter_map(move |node| self.foot(Self::shares_of(node), point))
     }
 
-    fn descend(&self, shares: Vector2<f64>, point: Point3<f64>) -> Option<(Point3<f64>, Vector3<f64>)> {
-        let mut uv = self.parameters(shares.map(|share| share.clamp(1e-3, 1.0 - 1e-3)));
-        for _ in 0..12 {
+    /// With its normal. The search starts at some shares.
+    fn foot(&self, shares: Vector2<f64>, point: Point3<f64>) -> Option<(Point3<f64>, Vector3<f64>)> {
+        let start = self.parameters(shares.map(|share| share.clamp(1e-3, 1.0 - 1e-3)));
+        let uv = match self.descend(start, point) {
+            Ok(uv) => uv,
+            Err(last) => {
+                let kernels = self.clamped(self.patch.parameters(point).ok()?);
+                if self.distance(kernels, point) < self.distance(last, point) { kernels } else { last }
+            }
+        };
+        let off_pole = || self.patch.normal(uv.lerp(&self.parameters(Vector2::repeat(0.5)), OFF_POLE));
+        Some((self.patch.at(uv).0, *self.patch.normal(uv).or_else(off_pole)?))
+    }
+
+    /// Gauss-Newton steps towards the parameters nearest a point. An error holds the last ones, if it did not converge.
+    ///
+    /// A step overshoots by the factor 1 + distance / radius on the outside of a bend, so from one radius away it
+    /// would never settle. Each step is therefore halved for as long as that leads nearer.
+    fn descend(&self, mut uv: Point2<f64>, point: Point3<f64>) -> Result<Point2<f64>, Point2<f64>> {
+        for _ in 0..MOST_STEPS {
             let (here, du, dv) = self.patch.at(uv);
             let metric = Matrix2::new(du.dot(&du), du.dot(&dv), du.dot(&dv), dv.dot(&dv));
-            let Some(inverse) = metric.try_inverse() else { break };
-            let step = inverse * Vector2::new(du.dot(&(point - here)), dv.dot(&(point - here)));
-            let before = uv;
-            uv = (before + step).sup(&self.range[0]).inf(&self.range[1]);
-            if (du * (uv.x - before.x) + dv * (uv.y - before.y)).norm() < 1e-8 {
-                break;
+            let step = metric.try_inverse().ok_or(uv)? * Vector2::new(du.dot(&(point - here)), dv.dot(&(point - here)));
+            let mut best = (uv, (here - point).norm());
+            for halvings in 0..=MOST_HALVINGS {
+                let next = self.clamped(uv + step * 0.5_f64.powi(halvings));
+                if (du * (next.x - uv.x) + dv * (next.y - uv.y)).norm() < SETTLED {
+                    break;
+                }
+                match self.distance(next, point) {
+                    distance if distance < best.1 => best = (next, distance),
+                    _ if best.0 != uv => break,
+                    _ => {}
+                }
             }
+            if best.0 == uv {
+                return Ok(uv);
+            }
+            uv = best.0;
         }
-        Some((self.patch.at(uv).0, *self.patch.normal(uv)?))
+        Err(uv)
+    }
+
+    fn clamped(&self, uv: Point2<f64>) -> Point2<f64> {
+        uv.sup(&self.range[0]).inf(&self.range[1])
+    }
+
+    fn distance(&self, uv: Point2<f64>, point: Point3<f64>) -> f64 {
+        (self.patch.at(uv).0 - point).norm()
     }
 }

@@ -1,6 +1,6 @@
 //! The method `check`.
 
-use billet_document::{Part, Result};
+use billet_document::{Part, Result, Unproven};
 use billet_model::{Builder, Model};
 
 use crate::defect::Defect;
@@ -11,13 +11,14 @@ use crate::{Limits, detect};
 pub struct Checked {
     pub(crate) model: Model,
     pub(crate) defects: Vec<Defect>,
+    pub(crate) unproven: Unproven,
 }
 
 /// Finds a model's defects. With the part that it was built from, each is traced to its feature.
 pub fn check(model: Model, part: Option<&Part>, builder: &Builder<'_>, limits: &Limits) -> Result<Checked> {
-    let mut defects = detect::defects(&model, limits)?;
+    let (mut defects, unproven) = detect::defects(&model, limits)?;
     if let Some(part) = part.filter(|_| !defects.is_empty()) {
         trace(&mut defects, &builder.history(part)?, builder, limits)?;
     }
-    Ok(Checked { model, defects })
+    Ok(Checked { model, defects, unproven })
 }

@@ -7,7 +7,6 @@ use billet_export::{Color, Marker, Mesh, Page, Row, Scene, Table};
 use billet_model::Model;
 
 use crate::defect::Defect;
-use crate::report::counted;
 use crate::{Checked, DefectReport, Edit, Healed};
 
 const GREEN: Color = Color::rgb(0x2E9E5B);
@@ -25,7 +24,7 @@ impl Checked {
             .collect();
         let defects = Table::new("Defects", &["Defect", "Size", "Place", "From"], rows);
         let tables = with_rows([Table::of_warnings(&report.warnings), defects]);
-        let summary = counted(self.defects.len(), "defect");
+        let summary = report.headline();
         Ok(Page { title: "Check".into(), summary, scene: view.scene, tables, ..Page::default() }.html())
     }
 }

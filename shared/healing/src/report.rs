@@ -1,6 +1,6 @@
 //! The answers, in the document's unit.
 
-use billet_document::{Units, Warning, quoted};
+use billet_document::{Units, Unproven, Warning, quoted};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::Value;
@@ -115,14 +115,18 @@ impl Checked {
     pub fn report(&self) -> CheckReport {
         let units = self.model.units;
         let defects = self.defects.iter().map(|defect| DefectReport::of(defect, units)).collect();
-        CheckReport { units, defects, warnings: self.model.warnings.clone() }
+        CheckReport { units, defects, warnings: [self.model.warnings.clone(), self.unproven.warnings(units)].concat() }
     }
 }
 
 impl CheckReport {
     /// For a terminal.
     pub fn summary(&self) -> String {
-        listing(&counted(self.defects.len(), "defect"), self.defects.iter().map(|defect| defect.line(self.units)))
+        listing(&self.headline(), self.defects.iter().map(|defect| defect.line(self.units)))
+    }
+
+    pub(crate) fn headline(&self) -> String {
+        found(self.defects.len(), &self.warnings)
     }
 }
 
@@ -141,7 +145,7 @@ impl Healed {
             fixed: self.fixed.iter().map(|(defect, _)| DefectReport::of(defect, units)).collect(),
             remaining: state.defects.iter().zip(&self.reasons).map(left).collect(),
             volume_change: brief(self.volume_share),
-            warnings: [&state.part.warnings[..], &state.model.warnings].concat(),
+            warnings: [&state.part.warnings[..], &state.model.warnings, &state.unproven.warnings(units)].concat(),
         }
     }
 }
@@ -160,7 +164,7 @@ impl HealReport {
 
     pub(crate) fn headline(&self) -> String {
         match (self.edits.len(), self.remaining.len()) {
-            (0, 0) => "No defects".into(),
+            (0, 0) => found(0, &self.warnings),
             (0, _) => "No edits".into(),
             (edits, _) => {
                 let (fixed, edits) = (counted(self.fixed.len(), "defect"), counted(edits, "edit"));
@@ -168,6 +172,11 @@ impl HealReport {
             }
         }
     }
+}
+
+fn found(defects: usize, warnings: &[Warning]) -> String {
+    let caveat = if Unproven::is_among(warnings) { " found, but not all of the part was proven" } else { "" };
+    counted(defects, "defect") + caveat
 }
 
 /// Three significant digits, for what is only estimated.

@@ -1,6 +1,6 @@
 //! A document with all that is known about it.
 
-use billet_document::{Part, Result, Scope};
+use billet_document::{Part, Result, Scope, Unproven};
 use billet_model::{Builder, History, Model};
 use serde_json::Value;
 
@@ -16,6 +16,7 @@ pub(crate) struct State {
     pub history: History,
     pub model: Model,
     pub defects: Vec<Defect>,
+    pub unproven: Unproven,
 }
 
 impl State {
@@ -23,8 +24,9 @@ impl State {
     pub fn of(document: Value, builder: &Builder<'_>, limits: &Limits) -> Result<Self> {
         let part = Part::read(&document)?;
         let (model, history) = (builder.build(&part)?, builder.history(&part)?);
-        let defects = detect::defects(&model, limits)?;
-        Ok(Self { scope: Scope::of(&document)?, graph: Graph::of(&document), document, part, history, model, defects })
+        let (defects, unproven) = detect::defects(&model, limits)?;
+        let (scope, graph) = (Scope::of(&document)?, Graph::of(&document));
+        Ok(Self { document, part, scope, graph, history, model, defects, unproven })
     }
 
     /// As it is written.

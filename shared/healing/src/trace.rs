@@ -33,7 +33,7 @@ pub(crate) fn trace(defects: &mut [Defect], history: &History, builder: &Builder
             let found = match after.entry(step) {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(unknown) => unknown.insert(match builder.build_prefix(history, step + 1)? {
-                    Some(model) => detect::defects(&model, limits)?,
+                    Some(model) => detect::defects(&model, limits)?.0,
                     None => Vec::new(),
                 }),
             };

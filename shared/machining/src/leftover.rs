@@ -2,8 +2,10 @@
 
 use std::collections::HashSet;
 
+use billet_document::Unproven;
 use billet_document::part::Op;
-use billet_kernel::{Classifier, Place, Shape, Surface};
+use billet_kernel::{Classifier, Moments, Place, Shape, Surface};
+use billet_model::Body;
 use nalgebra::Point3;
 
 use crate::cover::Catalogue;
@@ -14,6 +16,10 @@ use crate::proof::Proof;
 const MOST_FACES: usize = 400;
 /// Likewise where that takes Booleans on whole solids.
 const MOST_FACES_FOR_BOOLEANS: usize = 80;
+
+const SPARED: &str = "whether the plan spares the part";
+const COVERED: &str = "which faces the unmachinable material covers";
+const REACHED: &str = "whether a tool could reach the unmachinable material";
 
 pub struct Leftover {
     pub volume: f64,
@@ -57,6 +63,7 @@ pub fn leftovers(
     catalogue: &Catalogue<'_>,
     operations: &[Operation],
     proof: &Proof,
+    unproven: &Unproven,
 ) -> Result<Vec<Leftover>, Vec<Point3<f64>>> {
     if proof.left == 0.0 {
         return Ok(Vec::new());
@@ -64,24 +71,27 @@ pub fn leftovers(
     let (solid, made) = (catalogue.solid, proof.made.body());
     let mut unmade = catalogue.uncovered(operations.iter().map(|operation| &operation.pick.candidate));
     unmade.retain(|(_, points)| points.len() > 2 || !points.iter().all(|&point| solid.holds(point)));
-    let changes = match made.faces().len().max(solid.body.faces().len()) {
-        ..=MOST_FACES_FOR_BOOLEANS => made.changes_to(solid.body).unwrap_or_default(),
-        count if count <= MOST_FACES => made.changes_by_faces(solid.body).unwrap_or_default(),
-        _ => Vec::new(),
-    };
-    let (mut lumps, mut missing) = (Vec::new(), Vec::new());
-    for (op, shape) in changes {
-        let Ok(moments) = shape.moments(made.datum()) else { continue };
+    for face in catalogue.views.iter().flat_map(|view| &view.ground).filter(|x| x.is_assumed).filter_map(|x| x.face) {
+        unproven.note(REACHED, solid.faces[face].bounds.center());
+    }
+    let changes = differences(made, solid.body);
+    let mut missing = if changes.is_none() { cut_probes(catalogue, operations, made, unproven) } else { Vec::new() };
+    let mut lumps = Vec::new();
+    for (op, shape, moments) in changes.into_iter().flatten() {
         if moments.volume() <= moments.area() * solid.slack {
             continue;
         } else if op == Op::Add {
             missing.push(made.datum() + moments.centroid());
             continue;
         }
-        let (bounds, mut classifier) = (shape.loose_bounds().ok(), Classifier::new(&shape).ok());
+        let (bounds, mut classifier) = (shape.loose_bounds(), Classifier::new(&shape).ok());
         let mut holds = |point: Point3<f64>| {
-            bounds.is_some_and(|bounds| bounds.distance_to(point) == 0.0)
-                && classifier.as_mut().is_some_and(|classifier| classifier.place(point, 1e-7) == Ok(Place::Inside))
+            if bounds.as_ref().is_ok_and(|bounds| bounds.distance_to(point) > 0.0) {
+                return false;
+            }
+            let place = classifier.as_mut().and_then(|classifier| classifier.place(point, 1e-7).ok());
+            let place = place.map_or_else(|| Body::of_solids(&shape)?.place(point), Ok);
+            unproven.settle(COVERED, point, place) == Some(Place::Inside)
         };
         let faces = unmade
             .iter()
@@ -101,6 +111,43 @@ pub fn leftovers(
             .then(a.faces.cmp(&b.faces))
     });
     Ok(lumps)
+}
+
+/// The solids that turn the replay into the part. None if the kernel cannot part them or measure one.
+fn differences(made: &Body, part: &Body) -> Option<Vec<(Op, Shape, Moments)>> {
+    let changes = match made.faces().len().max(part.faces().len()) {
+        ..=MOST_FACES_FOR_BOOLEANS => made.changes_to(part).ok()?,
+        count if count <= MOST_FACES => made.changes_by_faces(part).ok()?,
+        _ => return None,
+    };
+    changes
+        .into_iter()
+        .map(|(op, shape)| shape.moments(made.datum()).ok().map(|moments| (op, shape, moments)))
+        .collect()
+}
+
+/// The points under the part's faces that the replay lacks, and that an operation can be blamed for.
+///
+/// What stays in one place hides from the total volume what is cut in another. This looks for that without a Boolean.
+fn cut_probes(
+    catalogue: &Catalogue<'_>,
+    operations: &[Operation],
+    made: &Body,
+    unproven: &Unproven,
+) -> Vec<Point3<f64>> {
+    let mut cut = Vec::new();
+    for &point in catalogue.probes.under_faces() {
+        let place = made.place(point);
+        if matches!(place, Ok(Place::Inside | Place::Border)) || !catalogue.solid.may_hold(point) {
+            continue;
+        }
+        if place.is_ok() && operations.iter().any(|operation| catalogue.holds(&operation.pick.candidate, point)) {
+            cut.push(point);
+        } else {
+            unproven.note(SPARED, point);
+        }
+    }
+    cut
 }
 
 fn leftover(catalogue: &Catalogue<'_>, volume: f64, faces: Vec<usize>, lump: Option<(Shape, f64)>) -> Leftover {

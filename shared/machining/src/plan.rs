@@ -1,6 +1,6 @@
 //! Plans until the proof holds.
 
-use billet_document::{Problem, Result, Units};
+use billet_document::{Problem, Result, Units, Unproven};
 use billet_model::Builder;
 
 use crate::cover::{Catalogue, Pick};
@@ -23,6 +23,8 @@ pub struct Proven {
     pub operations: Vec<Operation>,
     pub proof: Proof,
     pub leftovers: Vec<Leftover>,
+    /// The report adds to it.
+    pub unproven: Unproven,
 }
 
 /// A drill counts as slanted from `slanted` radians.
@@ -33,14 +35,15 @@ pub fn proven(catalogue: &mut Catalogue<'_>, builder: &Builder<'_>, units: Units
     for round in 0..MOST_PROOFS {
         let operations = schedule(catalogue, Operation::all(catalogue, picks), slanted);
         picks = operations.iter().map(|operation| operation.pick.clone()).collect();
+        let unproven = Unproven::default();
         let doubt = match prove(catalogue, &operations, builder, units, patience)? {
             Ok(proof) if proof.left > 0.0 && replans > 0 && learns(catalogue, &picks, &proof)? => {
                 tracing::debug!(proof.left, "the plan left what can be reached");
                 (picks, replans) = (catalogue.choose(), replans - 1);
                 continue;
             }
-            Ok(proof) => match leftovers(catalogue, &operations, &proof) {
-                Ok(leftovers) => return Ok(Proven { operations, proof, leftovers }),
+            Ok(proof) => match leftovers(catalogue, &operations, &proof, &unproven) {
+                Ok(leftovers) => return Ok(Proven { operations, proof, leftovers, unproven }),
                 Err(places) => {
                     let cuts =
                         |&index: &usize| places.iter().any(|&place| catalogue.holds(&picks[index].candidate, place));

@@ -91,6 +91,9 @@ pub fn prove(
     let (wanted, got) = (part.moments(), made.body().moments());
     let (excess, noise) = (got.volume() - wanted.volume(), 0.25 * wanted.area() * solid.slack + 1e-9 * wanted.volume());
     let drift = (made.body().datum() + got.centroid() - (part.datum() + wanted.centroid())).norm();
+    if !(excess + drift).is_finite() {
+        return Err(Problem::failed("the plan cannot be proven: the volume of its replay could not be measured"));
+    }
     let is_whole =
         excess.abs() <= noise.min(5e-6 * catalogue.stock.volume()) && drift * wanted.volume() <= noise * solid.size();
     let changes = made.changes.iter().skip(1).zip(&steps);

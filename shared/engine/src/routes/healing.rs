@@ -1,6 +1,6 @@
 //! The routes that find defects and heal them.
 
-use billet_document::{Part, Result, Units};
+use billet_document::{Part, Result, Units, Unproven};
 use billet_healing::{CheckReport, DefectKind, HealReport, Limits};
 
 use crate::{Answer, Format, Request, Route, Switch, Values};
@@ -34,7 +34,7 @@ pub(super) const ROUTES: &[Route] = &[
         takes_step: true,
         formats: &[Format::JSON, Format::HTML],
         switches: THRESHOLDS,
-        gate: Some(("fail-on-defects", "Exit non-zero if the part has a defect")),
+        gate: Some(("fail-on-defects", "Exit non-zero if the part has a defect, or may have one")),
         usage: &[
             "billet check examples/crankshaft.json",
             "billet check part.step --thin-wall 0.5 --fail-on-defects",
@@ -51,7 +51,7 @@ pub(super) const ROUTES: &[Route] = &[
         takes_step: false,
         formats: &[Format::JSON, DOCUMENT, Format::HTML],
         switches: THRESHOLDS,
-        gate: Some(("fail-on-defects", "Exit non-zero if a defect remains")),
+        gate: Some(("fail-on-defects", "Exit non-zero if a defect remains, or may")),
         usage: &[
             "billet heal examples/crankshaft.json",
             "billet heal examples/crankshaft.json --format document -o healed.json",
@@ -82,7 +82,7 @@ fn check(request: &Request<'_>) -> Result<Answer> {
         if *request.format() == Format::HTML { Format::HTML.answer(checked.page()?) } else { Answer::json(&report) };
     Ok(Answer {
         summary: Some(report.summary()),
-        flagged: !report.defects.is_empty(),
+        flagged: !report.defects.is_empty() || Unproven::is_among(&report.warnings),
         ..answer.warning_of(&report.warnings)
     })
 }
@@ -99,7 +99,7 @@ fn heal(request: &Request<'_>) -> Result<Answer> {
     };
     Ok(Answer {
         summary: Some(report.summary()),
-        flagged: !report.remaining.is_empty(),
+        flagged: !report.remaining.is_empty() || Unproven::is_among(&report.warnings),
         ..answer.warning_of(&report.warnings)
     })
 }

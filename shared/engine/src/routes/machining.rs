@@ -1,7 +1,7 @@
 //! Machining features and setups.
 
 use billet_document::machining::MachiningOptions;
-use billet_document::{Part, Problem, Result, Scope, read_in};
+use billet_document::{Part, Problem, Result, Scope, Unproven, read_in};
 use billet_machining::{Plan, Workpiece};
 
 use super::export::title;
@@ -13,7 +13,7 @@ pub(super) const ROUTES: &[Route] = &[Route {
     takes_step: true,
     formats: &[Format::JSON, Format::HTML, Format::CSV, Format::GLB],
     switches: &[OPTIONS],
-    gate: Some(("fail-if-incomplete", "Exit non-zero if some of the part cannot be machined")),
+    gate: Some(("fail-if-incomplete", "Exit non-zero if some of the part cannot be machined, or is not proven")),
     usage: &[
         "billet machining part.json",
         "billet machining part.json --format html -o sheet.html",
@@ -59,11 +59,15 @@ fn run(request: &Request<'_>) -> Result<Answer> {
     let (workpiece, format) = (Workpiece { model: &model, part: part.as_ref(), options: &options }, request.format());
     if [Format::HTML, Format::GLB].contains(format) {
         let sheet = workpiece.sheet(&request.builder).map_err(in_switch)?;
-        let (flagged, warnings) = (!sheet.plan.unmachinable.is_empty(), sheet.plan.warnings.clone());
+        let (flagged, warnings) = (falls_short(&sheet.plan), sheet.plan.warnings.clone());
         let body = if *format == Format::GLB { sheet.glb()? } else { sheet.html(&title(part.as_ref())).into() };
         return Ok(Answer { flagged, warnings, ..format.answer(body) });
     }
     let plan = workpiece.plan(&request.builder).map_err(in_switch)?;
     let answer = if *format == Format::CSV { format.answer(plan.csv()) } else { Answer::json(&plan) };
-    Ok(Answer { flagged: !plan.unmachinable.is_empty(), ..answer.warning_of(&plan.warnings) })
+    Ok(Answer { flagged: falls_short(&plan), ..answer.warning_of(&plan.warnings) })
+}
+
+fn falls_short(plan: &Plan) -> bool {
+    !plan.unmachinable.is_empty() || Unproven::is_among(&plan.warnings)
 }

@@ -8,15 +8,15 @@ mod sharp_angle;
 mod thin_wall;
 mod tiny_face;
 
-use billet_document::Result;
+use billet_document::{Result, Unproven};
 use billet_model::Model;
 
 use crate::Limits;
 use crate::defect::Defect;
 use crate::survey::Survey;
 
-/// By kind, then by faces. They are not yet traced.
-pub(crate) fn defects(model: &Model, limits: &Limits) -> Result<Vec<Defect>> {
+/// By kind, then by faces. They are not yet traced. With them come the faces that could not be checked.
+pub(crate) fn defects(model: &Model, limits: &Limits) -> Result<(Vec<Defect>, Unproven)> {
     // A file's way of cutting one surface into faces is no defect of the part.
     let joined = model.is_imported().then(|| Model::new(model.body().clone(), model.units, Vec::new()));
     let topology = joined.as_ref().unwrap_or(model).topology()?;
@@ -33,5 +33,5 @@ pub(crate) fn defects(model: &Model, limits: &Limits) -> Result<Vec<Defect>> {
         .chain(sharp_angle::find(&survey, &creases))
         .collect();
     found.sort_by(|a, b| a.kind.cmp(&b.kind).then_with(|| a.names().cmp(b.names())));
-    Ok(found)
+    Ok((found, survey.unproven()))
 }

@@ -11,7 +11,7 @@ mod strip;
 
 use std::collections::{HashMap, HashSet};
 
-use billet_document::Result;
+use billet_document::{Result, Unproven};
 use billet_kernel::{Bounds, Shape};
 use billet_model::{Model, NamedEdge, NamedFace, Topology};
 use nalgebra::{Point3, Vector3};
@@ -111,6 +111,19 @@ impl<'a> Survey<'a> {
         let strips = self.strips(&approaches, creases);
         let gaps = self.gaps(&approaches, &strips);
         (strips, gaps)
+    }
+
+    /// The faces on which a measurement has failed so far, or whose edges cannot be evaluated.
+    pub fn unproven(&self) -> Unproven {
+        let unproven = Unproven::default();
+        let is_lost = |&rim: &usize| !self.rims[rim].spans.iter().all(|span| span.chord().sum().is_finite());
+        for skin in &self.skins {
+            let is_measured = skin.face.area.is_finite() && skin.face.bounds.diagonal().is_finite();
+            if !is_measured || skin.carrier.has_failed() || skin.rims.iter().any(is_lost) {
+                unproven.note("whether a face has a defect", skin.face.bounds.center());
+            }
+        }
+        unproven
     }
 
     /// Whether two faces are one, or share an edge or a corner.

@@ -1,6 +1,6 @@
 //! Whether points are on a face.
 
-use billet_kernel::Place;
+use billet_kernel::{Place, Result, Shape};
 use nalgebra::Point3;
 
 use super::{Spot, Survey, TOUCH};
@@ -31,7 +31,12 @@ impl Survey<'_> {
                 _ => {}
             }
         }
-        let mut places = skin.face.pieces.iter().filter_map(|piece| piece.place_on_face(point).ok());
+        let by_distance = |piece: &Shape| -> Result<Place> {
+            let is_on = piece.distance_to(point)? < TOUCH + piece.tolerance();
+            Ok(if is_on { Place::Inside } else { Place::Outside })
+        };
+        let on_piece = |piece: &Shape| piece.place_on_face(point).or_else(|_| by_distance(piece)).ok();
+        let mut places = skin.face.pieces.iter().filter_map(|piece| skin.carrier.noting_failure(on_piece(piece)));
         places.find(|place| *place != Place::Outside).unwrap_or(Place::Outside)
     }
 

@@ -5,6 +5,9 @@ use std::f64::consts::FRAC_PI_6;
 use billet_kernel::{Bounds, Curve, Path, Result, Shape};
 use nalgebra::{Point3, Vector3};
 
+use super::TOUCH;
+use super::search::least;
+
 /// A point this near an edge's end is at its corner.
 const AT_CORNER: f64 = 1e-5;
 
@@ -95,7 +98,9 @@ impl Rim {
         let Span { piece, shares: [from, to], .. } = self.spans[span];
         let (path, share) = (&self.paths[piece], from + (to - from) * share);
         let (point, velocity) = path.at(path.parameter(share));
-        Spot { point, tangent: (velocity * (path.parameter(1.0) - path.parameter(0.0))).normalize() }
+        // A spline stands still where its poles coincide.
+        let tangent = (velocity * (path.parameter(1.0) - path.parameter(0.0))).try_normalize(0.0);
+        Spot { point, tangent: tangent.unwrap_or_else(|| self.spans[span].chord().normalize()) }
     }
 
     /// At about a share of its whole length.
@@ -126,14 +131,20 @@ impl Rim {
         let span = &self.spans[index];
         let mut share = span.share_nearest(point);
         let mut spot = self.spot(index, share);
+        let mut moved = 0.0;
         for _ in 0..10 {
             let next = (share + (point - spot.point).dot(&spot.tangent) / span.chord().norm()).clamp(0.0, 1.0);
-            if (next - share).abs() * span.chord().norm() < 1e-10 || next.is_nan() {
-                break;
+            moved = (next - share).abs() * span.chord().norm();
+            if moved < 1e-10 || next.is_nan() {
+                return spot;
             }
             (share, spot) = (next, self.spot(index, next));
         }
-        spot
+        if moved < TOUCH {
+            return spot;
+        }
+        // The steps overshoot ever more where the point is further from a bend than the bend's radius.
+        self.spot(index, least(0.0, 1.0, |share| (self.spot(index, share).point - point).norm()))
     }
 
     pub(super) fn nearest(&self, point: Point3<f64>) -> Spot {

@@ -98,7 +98,13 @@ impl Trial<'_> {
             return Ok(self.failed_together("cuts the part in pieces".into()));
         }
 
-        let volume = volume::between(before.model.body(), after.model.body())?;
+        if after.unproven.count() > before.unproven.count() {
+            return Ok(self.failed_together("leaves a face that cannot be checked".into()));
+        }
+
+        let Some(volume) = volume::between(before.model.body(), after.model.body())? else {
+            return Ok(self.failed_together("changes a volume that cannot be measured".into()));
+        };
         let ceiling: Option<f64> = self.repairs.iter().map(|(_, repair)| repair.ceiling).sum();
         Ok(if ceiling.is_some_and(|ceiling| volume > ceiling) {
             self.failed_together("changes the part elsewhere too".into())

@@ -12,6 +12,8 @@ use nalgebra::{Point3, Unit, Vector3};
 /// About how many rays are shared out among the faces, and the most that one is given each way.
 const RAYS: f64 = 2500.0;
 const MOST_ACROSS: f64 = 14.0;
+/// How many rays may fail in one square. A graze is rare, so this many mean that the faces enclose no volume.
+const TRIES: usize = 6;
 
 struct Wall<'a> {
     face: &'a Face,
@@ -31,9 +33,12 @@ struct Survey<'a> {
     added: f64,
     removed: f64,
     rays: u32,
+    /// In some square no ray came through.
+    has_gap: bool,
 }
 
-pub(super) fn between(before: &Body, after: &Body) -> Result<f64> {
+/// None if it cannot be told.
+pub(super) fn between(before: &Body, after: &Body) -> Result<Option<f64>> {
     let differing: Vec<(&Face, f64)> = [(before, after, -1.0), (after, before, 1.0)]
         .into_iter()
         .flat_map(|(own, other, sign)| {
@@ -52,9 +57,11 @@ pub(super) fn between(before: &Body, after: &Body) -> Result<f64> {
     let along = Vector3::new(0.53, 0.61, 0.59).normalize();
     let right = along.cross(&Vector3::new(0.83, -0.19, 0.37)).normalize();
     let (all, frame) = (Vec::from_iter(0..walls.len()), [right, along.cross(&right), along]);
-    let mut survey = Survey { walls, frame, length: bounds.diagonal(), added: 0.0, removed: 0.0, rays: 0 };
-    survey.cover(bounds.center() - along * bounds.diagonal(), bounds.diagonal(), &all)?;
-    Ok((after.volume() - before.volume()).abs() + 2.0 * survey.added.min(survey.removed))
+    let mut survey =
+        Survey { walls, frame, length: bounds.diagonal(), added: 0.0, removed: 0.0, rays: 0, has_gap: false };
+    survey.cover(bounds.center() - along * bounds.diagonal(), bounds.diagonal(), &all);
+    let volume = (after.volume() - before.volume()).abs() + 2.0 * survey.added.min(survey.removed);
+    Ok((volume.is_finite() && !survey.has_gap).then_some(volume))
 }
 
 fn key(face: &Face, body: &Body) -> (&'static str, [i64; 4]) {
@@ -64,24 +71,27 @@ fn key(face: &Face, body: &Body) -> (&'static str, [i64; 4]) {
 
 impl Survey<'_> {
     /// Halves a square of rays each way until it is fine enough for each wall behind it.
-    fn cover(&mut self, center: Point3<f64>, side: f64, walls: &[usize]) -> Result<()> {
+    fn cover(&mut self, center: Point3<f64>, side: f64, walls: &[usize]) {
         let [right, up, along] = self.frame;
         let behind = |&wall: &usize| self.walls[wall].face.bounds.grown(0.71 * side).is_hit(center, &along);
         let walls: Vec<usize> = walls.iter().copied().filter(behind).collect();
         if walls.iter().any(|&wall| side > 1.4 * self.walls[wall].pitch.max(1e-5 * self.length)) {
             for (x, y) in [(-1.0, -1.0), (-1.0, 1.0), (1.0, -1.0), (1.0, 1.0)] {
-                self.cover(center + (right * x + up * y) * side / 4.0, side / 2.0, &walls)?;
+                self.cover(center + (right * x + up * y) * side / 4.0, side / 2.0, &walls);
             }
         } else if !walls.is_empty() {
-            // An even scatter, so that the rays do not fall in step with a pattern.
-            self.rays += 1;
-            let [x, y] = [0.754_877_666, 0.569_840_291].map(|step| (f64::from(self.rays) * step).fract() - 0.5);
-            self.cast(center + (right * x + up * y) * side, side * side, &walls)?;
+            let came_through = (0..TRIES).any(|_| {
+                // An even scatter, so that the rays do not fall in step with a pattern.
+                self.rays += 1;
+                let [x, y] = [0.754_877_666, 0.569_840_291].map(|step| (f64::from(self.rays) * step).fract() - 0.5);
+                self.cast(center + (right * x + up * y) * side, side * side, &walls) == Ok(true)
+            });
+            self.has_gap |= !came_through;
         }
-        Ok(())
     }
 
-    fn cast(&mut self, origin: Point3<f64>, area: f64, walls: &[usize]) -> Result<()> {
+    /// Tells whether the ray counted.
+    fn cast(&mut self, origin: Point3<f64>, area: f64, walls: &[usize]) -> Result<bool> {
         let ray = Line { origin, direction: Unit::new_unchecked(self.frame[2]) };
         let mut crossings: Vec<(f64, f64)> = Vec::new();
         for &wall in walls {
@@ -95,15 +105,16 @@ impl Survey<'_> {
             }
         }
         // A ray that grazed an edge does not come out as it went in.
-        if crossings.iter().map(|(_, step)| step).sum::<f64>() == 0.0 {
-            crossings.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let mut gain = 0.0;
-            for pair in crossings.windows(2) {
-                gain += pair[0].1;
-                self.added += f64::max(gain, 0.0) * (pair[1].0 - pair[0].0) * area;
-                self.removed += f64::max(-gain, 0.0) * (pair[1].0 - pair[0].0) * area;
-            }
+        if crossings.iter().map(|(_, step)| step).sum::<f64>() != 0.0 {
+            return Ok(false);
         }
-        Ok(())
+        crossings.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut gain = 0.0;
+        for pair in crossings.windows(2) {
+            gain += pair[0].1;
+            self.added += f64::max(gain, 0.0) * (pair[1].0 - pair[0].0) * area;
+            self.removed += f64::max(-gain, 0.0) * (pair[1].0 - pair[0].0) * area;
+        }
+        Ok(true)
     }
 }

@@ -153,3 +153,26 @@ fn limits_that_make_no_sense_are_refused_at_their_place() {
         assert_eq!(Limits::of(&part).unwrap_err().pointer.as_deref(), Some(pointer));
     }
 }
+
+#[test]
+fn pins_are_measured_from_further_than_their_radius() {
+    for degrees in [7.0_f64, 41.0, 103.0, 200.0] {
+        let (sin, cos) = degrees.to_radians().sin_cos();
+        let pins =
+            [rod("a", 1.5, 5.0, [25.0, 15.0, 8.0]), rod("b", 1.5, 5.0, [25.0 + 7.0 * cos, 15.0 + 7.0 * sin, 8.0])];
+        let quality = json!({"quality": {"thresholds": {"narrow_space": 4.5}}});
+        assert_defects(&defects(&with(part([slab()].into_iter().chain(pins)), quality)), &[(NarrowSpace, 4.0)]);
+    }
+}
+
+#[test]
+fn a_gap_at_the_pole_of_a_free_form_face_is_a_space() {
+    let half = json!({"type": "path", "start": [0, 8], "segments": [
+        {"to": [6, 8]}, {"to": [0, 13], "spline": [[4, 11]]}]});
+    let sketch = json!({"plane": {"origin": [25, 15, 0], "normal": [0, -1, 0]}, "profiles": [{"outer": half}]});
+    let axis = json!({"origin": [25, 15, 0], "direction": [0, 0, 1]});
+    let dome = json!({"id": "dome", "type": "revolve", "sketch": sketch, "axis": axis});
+    let (post, roof) =
+        (block("post", [5.0, 30.0, 6.0], [0.0, 0.0, 8.0]), block("roof", [50.0, 30.0, 4.0], [0.0, 0.0, 13.05]));
+    assert_defects(&defects(&part([slab(), dome, post, roof])), &[(NarrowSpace, 0.05)]);
+}

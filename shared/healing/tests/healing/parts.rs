@@ -66,7 +66,9 @@ pub fn checked(document: &Value) -> Checked {
 }
 
 pub fn defects(document: &Value) -> Vec<DefectReport> {
-    checked(document).report().defects
+    let report = checked(document).report();
+    assert!(report.warnings.iter().all(|warning| warning.code != "not_proven"), "{:?}", report.warnings);
+    report.defects
 }
 
 #[track_caller]

@@ -2,16 +2,18 @@
 
 use billet_document::part::Plane;
 use billet_kernel::{Caster, Curve, Line, Place, Result, Shape, Surface};
-use billet_model::{Body, NamedEdge, Topology};
+use billet_model::{NamedEdge, Topology};
 use nalgebra::{Point3, Unit};
 
-use super::walls::inner_point;
-use super::{Beam, Joint, Member, Section, Sheet, is_inside};
+use super::checks::{BEAM, JOINT, Subject, inner_points};
+use super::{Beam, Joint, Member, Section, Sheet};
 
 /// A beam is at least this many times as long as it is wide.
 const SLENDER: f64 = 4.0;
 /// A section more than this many times as wide as it is deep is that of a strip of sheet.
 const FLAT: f64 = 3.0;
+/// Where along a stretch it is cut. Three cuts are made; the later places stand in for cuts that fail.
+const CUTS: [f64; 6] = [0.43, 0.21, 0.77, 0.59, 0.13, 0.89];
 
 /// A straight line on the solid's skin, along which its section may stay the same.
 struct Stretch {
@@ -21,21 +23,28 @@ struct Stretch {
     faces: Vec<usize>,
 }
 
-pub(super) fn beams(topology: &Topology, solid: &Shape) -> Result<Vec<Beam>> {
-    let (mut stretches, mut beams) = (stretches(topology)?, Vec::<Beam>::new());
+pub(super) fn beams(topology: &Topology, subject: &Subject<'_>) -> Result<Vec<Beam>> {
+    let (mut stretches, mut beams) = (stretches(topology, subject)?, Vec::<Beam>::new());
     stretches.sort_by(|a, b| b.length.total_cmp(&a.length));
     for Stretch { line, length, faces } in stretches {
-        if beams.iter().any(|beam| beam.holds(line.at(length / 2.0))) {
+        let middle = line.at(length / 2.0);
+        if subject.unproven.settle(BEAM, middle, any_holds(&beams, middle)).unwrap_or(true) {
             continue;
         }
-        let cut = |share| Section::at(solid, &Plane::facing(line.at(length * share), line.direction), length / SLENDER);
+        let cut =
+            |share| Section::at(subject, &Plane::facing(line.at(length * share), line.direction), length / SLENDER);
         // One cut may hit a cross hole or a joint, so two of three must agree.
-        let sections: Vec<Section> = [0.43, 0.21, 0.77].into_iter().filter_map(|share| cut(share).ok()?).collect();
+        let cuts: Vec<Option<Section>> = CUTS.into_iter().filter_map(|share| cut(share).ok()).take(3).collect();
+        let sections: Vec<&Section> = cuts.iter().flatten().collect();
         let agree = |a: &Section, b: &Section| {
             (a.area - b.area).abs() < 1e-6 * a.area
                 && (line.offset_to(a.centroid) - line.offset_to(b.centroid)).norm() < 1e-5
         };
-        let usual = sections.iter().find(|a| sections.iter().filter(|b| agree(a, b)).count() > 1);
+        let usual = sections.iter().copied().find(|a| sections.iter().filter(|b| agree(a, b)).count() > 1);
+        let too_wide = cuts.len() - sections.len();
+        if usual.is_none() && cuts.len() < 3 && too_wide < 2 {
+            subject.unproven.note(BEAM, middle);
+        }
         if let Some(section) = usual.filter(|section| section.width() <= FLAT * section.depth() * (1.0 + 1e-9)) {
             let ends = [0.0, length].map(|along| line.at(along) + line.offset_to(section.centroid));
             let mut features: Vec<String> =
@@ -48,7 +57,11 @@ pub(super) fn beams(topology: &Topology, solid: &Shape) -> Result<Vec<Beam>> {
     Ok(beams)
 }
 
-fn stretches(topology: &Topology) -> Result<Vec<Stretch>> {
+pub(super) fn any_holds(beams: &[Beam], point: Point3<f64>) -> Result<bool> {
+    beams.iter().try_fold(false, |held, beam| Ok(held || beam.holds(point)?))
+}
+
+fn stretches(topology: &Topology, subject: &Subject<'_>) -> Result<Vec<Stretch>> {
     let mut found = Vec::new();
     for edge in &topology.edges {
         if let Curve::Line(Line { direction, .. }) = edge.curve
@@ -59,15 +72,16 @@ fn stretches(topology: &Topology) -> Result<Vec<Stretch>> {
         }
     }
     for (place, face) in topology.faces.iter().enumerate() {
-        if let (Surface::Cylinder { axis, radius, convex: true }, Some(point)) =
-            (face.surface, inner_point(&face.pieces[0]))
-        {
-            let (all, direction) = (Shape::compound(&face.pieces), axis.direction);
-            let (least, most) = (-all.reach(&-*direction)?, all.reach(&direction)?);
+        let Surface::Cylinder { axis, radius, convex: true } = face.surface else { continue };
+        let (all, direction) = (Shape::compound(&face.pieces), axis.direction);
+        let (least, most) = (-all.reach(&-*direction)?, all.reach(&direction)?);
+        if most - least < SLENDER * 2.0 * radius * (1.0 - 1e-9) {
+            continue;
+        }
+        let point = face.pieces.iter().flat_map(inner_points).next().ok_or(());
+        if let Some(point) = subject.unproven.settle(BEAM, face.centroid, point) {
             let line = Line { origin: point + direction.scale(least - point.coords.dot(&direction)), direction };
-            if most - least >= SLENDER * 2.0 * radius * (1.0 - 1e-9) {
-                found.push(Stretch { line, length: most - least, faces: vec![place] });
-            }
+            found.push(Stretch { line, length: most - least, faces: vec![place] });
         }
     }
     Ok(found)
@@ -95,18 +109,22 @@ impl Beam {
     }
 
     /// Whether a point lies in its section, carried along its length.
-    pub(super) fn holds(&self, point: Point3<f64>) -> bool {
+    fn holds(&self, point: Point3<f64>) -> Result<bool> {
         let line = self.beyond(0);
         let in_section = point + line.direction.scale(line.height_of(self.section.centroid) - line.height_of(point));
-        (-self.length()..=0.0).contains(&line.height_of(point))
+        Ok((-self.length()..=0.0).contains(&line.height_of(point))
             && line.offset_to(point).norm() <= 2.0 * self.section.width()
-            && self.section.face.distance_to(in_section).is_ok_and(|distance| distance < 1e-4)
+            && self.section.face.distance_to(in_section)? < 1e-4)
     }
 
-    fn goes_on(&self, end: usize, body: &Body) -> Result<bool> {
-        let (line, patch) = (self.beyond(end), self.section.face.patch()?);
+    fn goes_on(&self, end: usize, subject: &Subject<'_>) -> bool {
+        let line = self.beyond(end);
         let moved = |point| point + line.direction.scale(0.02 * self.section.depth() - line.height_of(point));
-        Ok(self.section.face.inner_parameters().any(|uv| is_inside(body, moved(patch.at(uv).0))))
+        let mut points = inner_points(&self.section.face).map(moved).peekable();
+        if points.peek().is_none() {
+            subject.unproven.note(JOINT, line.origin);
+        }
+        subject.goes_on(points)
     }
 }
 
@@ -114,11 +132,11 @@ impl Beam {
 type Meeting = (f64, Member, Point3<f64>);
 
 /// Lengthens or shortens each beam to the axis or the sheet that its end runs into.
-pub(super) fn connect(beams: &mut [Beam], sheets: &[Sheet], body: &Body) -> Result<Vec<Joint>> {
+pub(super) fn connect(beams: &mut [Beam], sheets: &[Sheet], subject: &Subject<'_>) -> Result<Vec<Joint>> {
     let (drawn, mut joints) = (beams.to_vec(), Vec::<Joint>::new());
     for (place, beam) in drawn.iter().enumerate() {
         for end in 0..2 {
-            let (line, goes_on) = (beam.beyond(end), beam.goes_on(end, body)?);
+            let (line, goes_on) = (beam.beyond(end), beam.goes_on(end, subject));
             let others = drawn.iter().enumerate().filter(|&(other, _)| other != place);
             let mut meetings: Vec<Meeting> =
                 others.filter_map(|(other, them)| meeting(beam, &line, them, Member::Beam(other))).collect();

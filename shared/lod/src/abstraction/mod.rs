@@ -3,6 +3,7 @@
 //! It works on the solid alone, so it serves any level, and thins an imported part in the same way.
 
 mod beams;
+mod checks;
 mod section;
 mod sheets;
 mod tabs;
@@ -10,12 +11,13 @@ mod walls;
 
 use std::collections::BTreeSet;
 
-use billet_document::{Problem, Result, Units};
+use billet_document::{Problem, Result, Units, Unproven, Warning};
 use billet_export::{Product, Strut, write_step_sheets};
-use billet_kernel::{Kind, Place, Shape};
+use billet_kernel::{Kind, Shape};
 use billet_model::{Body, Model};
 use nalgebra::Point3;
 
+use self::checks::{OVERLAP, Subject, inner_points};
 pub use self::section::Section;
 use crate::cells::groups;
 
@@ -26,6 +28,8 @@ pub struct Abstraction {
     pub sheets: Vec<Sheet>,
     pub beams: Vec<Beam>,
     pub joints: Vec<Joint>,
+    /// Where a member or a joint may be missing, because the kernel could not tell.
+    pub warnings: Vec<Warning>,
 }
 
 /// The members to look for. With both, what is slender is a beam even if its walls are thin.
@@ -84,20 +88,26 @@ impl Abstraction {
     /// The model's faces must be merged.
     pub fn of(model: &Model, members: Members) -> Result<Self> {
         let _stage = tracing::info_span!(target: "billet::stage", "abstraction").entered();
-        let (body, solid) = (model.body(), model.shape()?);
-        let mut beams = if members == Members::Sheets { Vec::new() } else { beams::beams(model.topology()?, &solid)? };
-        let mut walls = if members == Members::Beams { Vec::new() } else { walls::walls(body, &solid) };
-        let in_beam = |core: &Shape| walls::inner_point(core).is_some_and(|at| beams.iter().any(|beam| beam.holds(at)));
-        walls.iter_mut().for_each(|wall| wall.cores.retain(|core| !in_beam(core)));
+        let subject = Subject { body: model.body(), solid: &model.shape()?, unproven: Unproven::default() };
+        let mut beams =
+            if members == Members::Sheets { Vec::new() } else { beams::beams(model.topology()?, &subject)? };
+        let mut walls = if members == Members::Beams { Vec::new() } else { walls::walls(&subject) };
+        for wall in walls.iter_mut().filter(|_| !beams.is_empty()) {
+            let in_beam = |core: &Shape| {
+                let held = inner_points(core).find_map(|at| beams::any_holds(&beams, at).ok());
+                subject.unproven.settle(OVERLAP, wall.bounds.center(), held.ok_or(())) == Some(true)
+            };
+            wall.cores.retain(|core| !in_beam(core));
+        }
         walls.retain(|wall| !wall.cores.is_empty());
-        let (sheets, shared) = sheets::join(&walls, body, &solid)?;
+        let (sheets, shared) = sheets::join(&walls, &subject)?;
         let seam = |(pair, length): ([usize; 2], f64)| Joint {
             between: pair.map(Member::Sheet),
             length: Some(length),
             points: None,
         };
-        let joints = shared.into_iter().map(seam).chain(beams::connect(&mut beams, &sheets, body)?).collect();
-        Ok(Self { sheets, beams, joints })
+        let joints = shared.into_iter().map(seam).chain(beams::connect(&mut beams, &sheets, &subject)?).collect();
+        Ok(Self { sheets, beams, joints, warnings: subject.unproven.warnings(model.units) })
     }
 
     /// Thickness times area and section times length, summed.
@@ -127,7 +137,10 @@ impl Abstraction {
     /// One shell and lines, in millimetres. Their names give each member's id, and its thickness or its section.
     pub fn step(&self, title: &str) -> Result<Vec<u8>> {
         if self.sheets.is_empty() && self.beams.is_empty() {
-            return Err(Problem::failed("the solid has no thin wall and no slender stretch, so nothing stands for it"));
+            return Err(Problem::failed(match self.warnings.first() {
+                Some(warning) => format!("no thin wall and no slender stretch was found, and {}", warning.detail),
+                None => "the solid has no thin wall and no slender stretch, so nothing stands for it".into(),
+            }));
         }
         let shape = Shape::container(Kind::Shell, self.sheets.iter().flat_map(|sheet| &sheet.faces))?;
         let names = self.sheets.iter().enumerate().flat_map(|(place, sheet)| {
@@ -162,10 +175,6 @@ impl Abstraction {
         struts.retain(|strut| (strut.ends[1] - strut.ends[0]).norm() > 1e-5);
         struts
     }
-}
-
-fn is_inside(body: &Body, point: Point3<f64>) -> bool {
-    body.place(point) == Ok(Place::Inside)
 }
 
 fn features_of(body: &Body, faces: &BTreeSet<usize>) -> Vec<String> {

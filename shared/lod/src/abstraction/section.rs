@@ -1,9 +1,11 @@
 //! The cross-section of a slender stretch of a solid.
 
 use billet_document::part::{Op, Plane};
-use billet_kernel::{Curve, Result, Shape, boolean};
+use billet_kernel::{Curve, Error, Place, Result, Shape, boolean};
 use billet_model::{Outline, Region, Side};
 use nalgebra::{Point3, Unit, Vector3};
+
+use super::checks::Subject;
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -23,8 +25,8 @@ pub struct Section {
 
 impl Section {
     /// The part of the solid's section that holds the plane's origin, if it is no more than `widest` across.
-    pub(super) fn at(solid: &Shape, plane: &Plane, widest: f64) -> Result<Option<Self>> {
-        let half = 1.5 * widest;
+    pub(super) fn at(subject: &Subject<'_>, plane: &Plane, widest: f64) -> Result<Option<Self>> {
+        let (solid, half) = (subject.solid, 1.5 * widest);
         let corners = [[-half, -half], [half, -half], [half, half], [-half, half]];
         let sides = (0..4).map(|i| Side::line(corners[i].into(), corners[(i + 1) % 4].into(), "")).collect();
         let window = Region::new(Outline::new(sides), Vec::new()).face(plane)?;
@@ -33,7 +35,10 @@ impl Section {
                 return Ok(Some(Self::of(face, plane)?).filter(|section| section.width() <= widest * (1.0 + 1e-9)));
             }
         }
-        Ok(None)
+        match subject.body.place(plane.origin)? {
+            Place::Outside => Ok(None),
+            _ => Err(Error::new("a section lacks a point of the solid")),
+        }
     }
 
     fn of(face: Shape, plane: &Plane) -> Result<Self> {

@@ -3,13 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use billet_kernel::{Result, Shape, Surface, split, unify};
-use billet_model::Body;
 use rayon::prelude::*;
 
+use super::checks::{JOINT, Subject};
 use super::tabs::tabs;
 use super::walls::Wall;
 use super::{Sheet, features_of};
 use crate::cells::groups;
+
+/// The pieces of a face have its area to within this share; a lost piece that matters is far larger.
+const SAME_AREA: f64 = 1e-4;
 
 /// A face of the joined sheets.
 #[derive(Clone)]
@@ -23,10 +26,13 @@ struct Patch {
 /// The sheets, and for each two that meet the length of the edges that they share.
 pub(super) type Joined = (Vec<Sheet>, BTreeMap<[usize; 2], f64>);
 
-pub(super) fn join(walls: &[Wall], body: &Body, solid: &Shape) -> Result<Joined> {
-    let tabs = walls.par_iter().map(|wall| tabs(wall, walls, body, solid)).collect::<Vec<_>>();
-    let sheet =
-        |wall: &Wall| Sheet { thickness: wall.thickness, faces: Vec::new(), features: features_of(body, &wall.faces) };
+pub(super) fn join(walls: &[Wall], subject: &Subject<'_>) -> Result<Joined> {
+    let tabs = walls.par_iter().map(|wall| tabs(wall, walls, subject)).collect::<Vec<_>>();
+    let sheet = |wall: &Wall| Sheet {
+        thickness: wall.thickness,
+        faces: Vec::new(),
+        features: features_of(subject.body, &wall.faces),
+    };
     let mut sheets: Vec<Sheet> = walls.iter().map(sheet).collect();
     let mut drafts = Vec::new();
     for (place, (wall, tabs)) in walls.iter().zip(tabs).enumerate() {
@@ -38,7 +44,7 @@ pub(super) fn join(walls: &[Wall], body: &Body, solid: &Shape) -> Result<Joined>
             drafts.extend(faces.iter().map(|shape| Patch { shape: shape.clone(), sheet, is_core }));
         }
     }
-    let patches = merged(without_stubs(cut(drafts, walls)?));
+    let patches = merged(without_stubs(cut(drafts, walls, subject)?));
     let joints = joints(&patches)?;
     patches.into_iter().for_each(|patch| sheets[patch.sheet].faces.push(patch.shape));
 
@@ -49,10 +55,10 @@ pub(super) fn join(walls: &[Wall], body: &Body, solid: &Shape) -> Result<Joined>
 }
 
 /// Where drafts overlap, a core takes the piece.
-fn cut(mut drafts: Vec<Patch>, walls: &[Wall]) -> Result<Vec<Patch>> {
+fn cut(mut drafts: Vec<Patch>, walls: &[Wall], subject: &Subject<'_>) -> Result<Vec<Patch>> {
     drafts.sort_by_key(|draft| !draft.is_core);
     let shapes: Vec<Shape> = drafts.iter().map(|draft| draft.shape.clone()).collect();
-    let images = if shapes.len() > 1 { split(&shapes, &shapes, 0.0)?.images } else { vec![shapes] };
+    let images = if shapes.len() > 1 { split_by_each_other(&shapes, subject)? } else { vec![shapes] };
     let (mut seen, mut patches) = (HashSet::new(), Vec::new());
     for (draft, pieces) in drafts.iter().zip(images) {
         for shape in pieces.into_iter().filter(|piece| seen.insert(piece.clone())) {
@@ -64,6 +70,17 @@ fn cut(mut drafts: Vec<Patch>, walls: &[Wall]) -> Result<Vec<Patch>> {
         }
     }
     Ok(patches)
+}
+
+/// The pieces of each face, which must add up to it.
+fn split_by_each_other(faces: &[Shape], subject: &Subject<'_>) -> Result<Vec<Vec<Shape>>> {
+    let adds_up = |(face, pieces): (&Shape, &Vec<Shape>)| match (face.area(), Shape::compound(pieces).area()) {
+        (Ok(due), Ok(found)) => (found - due).abs() <= SAME_AREA * due.abs(),
+        _ => false,
+    };
+    let at = Shape::compound(faces).loose_bounds()?.center();
+    let attempt = |fuzz| Ok(split(faces, faces, fuzz)?.images);
+    subject.checked((JOINT, at), attempt, |images| faces.iter().zip(images).all(adds_up))
 }
 
 /// Each edge with the patches that it bounds, in a fixed order.

@@ -5,7 +5,7 @@ use billet_kernel::{Curve, Line, Moments, Result, Shape, Surface, boolean};
 use billet_model::{Body, Outline, Region, Side};
 use nalgebra::{Point3, Unit, Vector3};
 
-use super::is_inside;
+use super::checks::{JOINT, Subject};
 use super::walls::Wall;
 
 /// The extensions of one wall. Those that cross another wall are cut back later.
@@ -16,12 +16,12 @@ pub(super) struct Tabs {
     pub steps: Vec<Shape>,
 }
 
-pub(super) fn tabs(wall: &Wall, walls: &[Wall], body: &Body, solid: &Shape) -> Result<Tabs> {
-    let fillet = largest_fillet(wall, body);
+pub(super) fn tabs(wall: &Wall, walls: &[Wall], subject: &Subject<'_>) -> Result<Tabs> {
+    let fillet = largest_fillet(wall, subject.body);
     let near = || walls.iter().filter(|other| other.bounds.meets(&wall.bounds.grown(fillet)));
     // Far enough to cross a fillet and then the thickest neighbour at a slant.
     let reach = fillet + 1.37 * near().map(|other| other.thickness).fold(0.0, f64::max);
-    let mut maker = Maker { wall, body, reach, tabs: Tabs::default() };
+    let mut maker = Maker { wall, subject, reach, tabs: Tabs::default() };
     for other in near().filter(|other| other.thickness >= wall.thickness) {
         maker.steps_to(other, fillet)?;
     }
@@ -34,8 +34,11 @@ pub(super) fn tabs(wall: &Wall, walls: &[Wall], body: &Body, solid: &Shape) -> R
         }
     }
     let Tabs { faces, steps } = maker.tabs;
-    let faces = if faces.is_empty() { faces } else { boolean(Op::Intersect, solid, &faces, &[], 0.0)?.shape.faces() };
-    Ok(Tabs { faces, steps })
+    if faces.is_empty() {
+        return Ok(Tabs { faces, steps });
+    }
+    let intersect = |fuzz| boolean(Op::Intersect, subject.solid, &faces, &[], fuzz);
+    Ok(Tabs { faces: subject.common(JOINT, &faces, intersect, |point| subject.body.place(point))?, steps })
 }
 
 /// The radius of the largest concave blend beside a wall.
@@ -64,7 +67,7 @@ fn turned(from: Point3<f64>, mut to: Point3<f64>, axis: &Line, angle: f64) -> Re
 
 struct Maker<'a> {
     wall: &'a Wall,
-    body: &'a Body,
+    subject: &'a Subject<'a>,
     reach: f64,
     tabs: Tabs,
 }
@@ -79,7 +82,7 @@ impl Maker<'_> {
                 let path = edge.path()?;
                 let beyond =
                     |share| path.point(share) + path.tangent(share).cross(&normal) * 0.02 * self.wall.thickness;
-                if [0.17, 0.52, 0.86].into_iter().any(|share| is_inside(self.body, beyond(share))) {
+                if self.subject.goes_on([0.17, 0.52, 0.86].map(beyond)) {
                     joints.push(edge);
                 }
             }
@@ -89,11 +92,10 @@ impl Maker<'_> {
             }
             for edge in &joints {
                 self.beside(edge, &normal)?;
-                for next in joints
-                    .iter()
-                    .filter(|next| next.ends().ok().zip(edge.ends().ok()).is_some_and(|(b, a)| a[1] == b[0]))
-                {
-                    self.corner(edge, next, &Plane::facing(origin, normal))?;
+                for next in &joints {
+                    if edge.ends()?[1] == next.ends()?[0] {
+                        self.corner(edge, next, &Plane::facing(origin, normal))?;
+                    }
                 }
             }
         }

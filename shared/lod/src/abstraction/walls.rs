@@ -9,7 +9,7 @@ use billet_model::{Body, Face};
 use nalgebra::{Matrix4, Point2, Point3, Unit, Vector3};
 use rayon::prelude::*;
 
-use super::is_inside;
+use super::checks::{Subject, WALL, inner_points};
 
 /// A wall is at least this many times as wide as it is thick.
 const THIN: f64 = 3.0;
@@ -29,9 +29,13 @@ pub(super) struct Wall {
     pub bounds: Bounds,
 }
 
-pub(super) fn walls(body: &Body, solid: &Shape) -> Vec<Wall> {
-    let count = body.faces().len();
-    let pairs = (0..count).into_par_iter().flat_map_iter(|a| (0..a).filter_map(move |b| flat(body, b, a).ok()?));
+pub(super) fn walls(subject: &Subject<'_>) -> Vec<Wall> {
+    let (faces, count) = (subject.body.faces(), subject.body.faces().len());
+    let settled =
+        |face: usize, wall: Result<Option<Wall>>| subject.unproven.settle(WALL, faces[face].bounds.center(), wall)?;
+    let is_thin = |wall: &Wall| subject.unproven.settle(WALL, wall.bounds.center(), wall.is_thin()) == Some(true);
+    let pairs =
+        (0..count).into_par_iter().flat_map_iter(|a| (0..a).filter_map(move |b| settled(a, flat(subject, b, a))));
     let mut walls: Vec<Wall> = Vec::new();
     for wall in pairs.collect::<Vec<_>>() {
         match walls.iter_mut().find(|known| known.continues(&wall)) {
@@ -43,14 +47,15 @@ pub(super) fn walls(body: &Body, solid: &Shape) -> Vec<Wall> {
             None => walls.push(wall),
         }
     }
-    walls.retain(Wall::is_thin);
-    let curved: Vec<Wall> = (0..count).into_par_iter().filter_map(|face| curved(body, solid, face).ok()?).collect();
+    walls.retain(is_thin);
+    let curved: Vec<Wall> =
+        (0..count).into_par_iter().filter_map(|face| settled(face, curved(subject, face))).collect();
     // A bend is seldom thin by itself, but belongs to the sheet that it joins.
     let is_bend = |bend: &Wall| {
         let joins = |wall: &Wall| (wall.thickness - bend.thickness).abs() < SAME && wall.bounds.meets(&bend.bounds);
         bend.sweep.is_none_or(|(.., angle)| angle < TAU - 1e-6) && walls.iter().any(joins)
     };
-    let curved: Vec<Wall> = curved.into_iter().filter(|wall| wall.is_thin() || is_bend(wall)).collect();
+    let curved: Vec<Wall> = curved.into_iter().filter(|wall| is_bend(wall) || is_thin(wall)).collect();
     walls.extend(curved);
     walls
 }
@@ -69,24 +74,26 @@ impl Wall {
     }
 
     /// Its width is taken as four times its area over its outline, which is the side of a square.
-    fn is_thin(&self) -> bool {
+    fn is_thin(&self) -> Result<bool> {
         let width = |core: &Shape| -> Result<f64> {
             let outline = core.children().iter().map(Shape::length).try_fold(0.0, |a, b| b.map(|b| f64::max(a, b)))?;
             Ok(4.0 * core.area()? / outline)
         };
-        self.cores.iter().any(|core| width(core).is_ok_and(|width| width >= THIN * self.thickness * (1.0 - 1e-9)))
+        self.cores.iter().try_fold(false, |thin, core| Ok(thin || width(core)? >= THIN * self.thickness * (1.0 - 1e-9)))
     }
 }
 
-pub(super) fn inner_point(face: &Shape) -> Option<Point3<f64>> {
-    Some(face.patch().ok()?.at(face.inner_parameters().next()?).0)
+/// Whether there is material all the way across a wall, at the first point of its middle where that can be told.
+fn is_solid_across(body: &Body, middle: impl IntoIterator<Item = Point3<f64>>, across: Vector3<f64>) -> Result<bool> {
+    let at = |point: Point3<f64>| -> Result<bool> {
+        let mut shares = [-0.45, -0.23, 0.0, 0.23, 0.45].into_iter();
+        shares.try_fold(true, |solid, share| Ok(solid && body.place(point + across * share)? == Place::Inside))
+    };
+    middle.into_iter().find_map(|point| at(point).ok()).ok_or_else(|| Error::new("no point of a wall could be placed"))
 }
 
-fn is_solid_across(body: &Body, middle: Point3<f64>, across: Vector3<f64>) -> bool {
-    [-0.45, -0.23, 0.0, 0.23, 0.45].into_iter().all(|share| is_inside(body, middle + across * share))
-}
-
-fn flat(body: &Body, first: usize, second: usize) -> Result<Option<Wall>> {
+fn flat(subject: &Subject<'_>, first: usize, second: usize) -> Result<Option<Wall>> {
+    let body = subject.body;
     let (a, b) = (&body.faces()[first], &body.faces()[second]);
     let (Surface::Plane { origin, normal }, Surface::Plane { origin: beyond, normal: back }) = (a.surface, b.surface)
     else {
@@ -100,8 +107,17 @@ fn flat(body: &Body, first: usize, second: usize) -> Result<Option<Wall>> {
         return Ok(None);
     }
     let moved = |face: &Face, share: f64| face.shape().transformed(&Matrix4::new_translation(&(across * share)));
-    let mut cores = boolean(Op::Intersect, &moved(a, -0.5)?, &[moved(b, 0.5)?], &[], 0.0)?.shape.faces();
-    cores.retain(|core| inner_point(core).is_some_and(|point| is_solid_across(body, point, across)));
+    // The smaller face gives the sample points, since more of them lie on the other.
+    let sides = [moved(a, -0.5)?, moved(b, 0.5)?];
+    let (smaller, larger) = if areas[0] < areas[1] { (&sides[..1], &sides[1]) } else { (&sides[1..], &sides[0]) };
+    let intersect = |fuzz| boolean(Op::Intersect, &sides[0], &sides[1..], &[], fuzz);
+    let mut cores = Vec::new();
+    for core in subject.common(WALL, smaller, intersect, |point| larger.place_on_face(point))? {
+        let is_solid = is_solid_across(body, inner_points(&core), across);
+        if subject.unproven.settle(WALL, core.loose_bounds()?.center(), is_solid) == Some(true) {
+            cores.push(core);
+        }
+    }
     let plane = Some(Plane::facing(origin - across / 2.0, normal));
     (!cores.is_empty()).then(|| Ok(Wall { plane, ..Wall::new(thickness, cores, [first, second])? })).transpose()
 }
@@ -138,25 +154,44 @@ fn sunk(patch: &Patch, uv: Point2<f64>, depth: f64) -> Result<Point3<f64>> {
     if let Surface::Sphere { center, radius, .. } = patch.surface()? {
         return Ok(center + (point - center) * (1.0 + depth / radius));
     }
-    Ok(point - patch.normal(uv).ok_or_else(|| Error::new("a face has no normal at its tip"))?.scale(depth))
+    let normal = match patch.surface()? {
+        // A cone has no normal at its tip, but the same one all along each line that leads there.
+        Surface::Cone { .. } => {
+            patch.normal(Point2::new(uv.x, patch.range().map(|[low, high]| low.y.midpoint(high.y))?))
+        }
+        _ => patch.normal(uv),
+    };
+    Ok(point - normal.ok_or_else(|| Error::new("a face has no normal"))?.scale(depth))
+}
+
+/// Whether the material ends at a depth under at least six of eight points round a face. The rest may meet ribs.
+fn is_backed(body: &Body, patch: &Patch, v: f64, depth: f64) -> Result<bool> {
+    let [low, high] = patch.range()?;
+    let around = (0..8).map(|step| Point2::new(low.x + (high.x - low.x) * (f64::from(step) + 0.5) / 8.0, v));
+    let places: Vec<Result<Place>> = around.map(|uv| body.place(sunk(patch, uv, depth)?)).collect();
+    let backed = places.iter().filter(|place| **place == Ok(Place::Border)).count();
+    let untold = places.iter().filter(|place| place.is_err()).count();
+    if (backed >= 6) != (backed + untold >= 6) {
+        return Err(Error::new("too few points behind a face could be placed"));
+    }
+    Ok(backed >= 6)
 }
 
 /// The wall behind a concave cylinder, cone, sphere or torus.
-fn curved(body: &Body, solid: &Shape, place: usize) -> Result<Option<Wall>> {
-    let inner = &body.faces()[place];
+fn curved(subject: &Subject<'_>, place: usize) -> Result<Option<Wall>> {
+    let (body, inner) = (subject.body, &subject.body.faces()[place]);
     if convexity(inner.surface) != Some(false) {
         return Ok(None);
     }
     let patch = inner.shape().patch()?;
-    let Some((uv, normal)) = inner.shape().inner_parameters().find_map(|uv| Some((uv, patch.normal(uv)?))) else {
-        return Ok(None);
-    };
+    let start = inner.shape().inner_parameters().find_map(|uv| Some((uv, patch.normal(uv)?)));
+    let (uv, normal) = start.ok_or_else(|| Error::new("no point was found inside a face"))?;
     let ray = Line { origin: patch.at(uv).0, direction: -normal };
     let Some((outer, thickness)) = partner(body, inner, &ray)? else { return Ok(None) };
     let [low, high] = patch.range()?;
-    let around = (0..8).map(|step| Point2::new(low.x + (high.x - low.x) * (f64::from(step) + 0.5) / 8.0, uv.y));
-    let backed = around.filter(|&uv| sunk(&patch, uv, thickness).and_then(|at| body.place(at)) == Ok(Place::Border));
-    if backed.count() < 6 || !is_solid_across(body, ray.at(thickness / 2.0), normal.scale(thickness)) {
+    if !is_backed(body, &patch, uv.y, thickness)?
+        || !is_solid_across(body, [ray.at(thickness / 2.0)], normal.scale(thickness))?
+    {
         return Ok(None);
     }
 
@@ -174,8 +209,21 @@ fn curved(body: &Body, solid: &Shape, place: usize) -> Result<Option<Wall>> {
     }
     let (from, to, angle) = (Shape::vertex(ends[0])?, Shape::vertex(ends[1])?, (high.x - low.x).min(TAU));
     let is_straight = matches!(inner.surface, Surface::Cylinder { .. } | Surface::Cone { .. });
-    let edge = if is_straight { Shape::line(&from, &to)? } else { Shape::arc(&from, profile(0.5)?, &to)? };
-    let cores = boolean(Op::Intersect, &edge.revolved(&axis, angle)?.solid, std::slice::from_ref(solid), &[], 0.0)?;
+    let edges = if is_straight {
+        vec![Shape::line(&from, &to)?]
+    } else if high.y - low.y > TAU - SAME {
+        // The profile of a bent tube is a whole circle, which no single arc spans.
+        let half = Shape::vertex(profile(0.5)?)?;
+        vec![Shape::arc(&from, profile(0.25)?, &half)?, Shape::arc(&half, profile(0.75)?, &from)?]
+    } else {
+        vec![Shape::arc(&from, profile(0.5)?, &to)?]
+    };
+    let mut cores = Vec::new();
+    for edge in edges {
+        let middle = edge.revolved(&axis, angle)?.solid;
+        let intersect = |fuzz| boolean(Op::Intersect, &middle, std::slice::from_ref(subject.solid), &[], fuzz);
+        cores.extend(subject.common(WALL, &middle.faces(), intersect, |point| body.place(point))?);
+    }
     let sweep = is_straight.then_some((ends, axis, angle));
-    Ok(Some(Wall { sweep, ..Wall::new(thickness, cores.shape.faces(), [place, outer])? }))
+    Ok(Some(Wall { sweep, ..Wall::new(thickness, cores, [place, outer])? }))
 }

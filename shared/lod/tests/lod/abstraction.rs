@@ -151,3 +151,24 @@ fn a_bulky_solid_is_said_to_have_no_abstraction() {
     assert!(refusal("abstraction=all&format=step", &cube).detail.contains("no thin wall"));
     assert!(refusal("abstraction=all&format=stl", &cube).detail.contains("json or step"));
 }
+
+/// A profile in the plane xz, turned about z.
+fn turned(profile: &Value, angle: f64) -> Value {
+    let axis = json!({"origin": [0, 0, 0], "direction": [0, 0, 1]});
+    let sketch = json!({"plane": "xz", "profiles": [profile]});
+    part([json!({"id": "turned", "type": "revolve", "sketch": sketch, "axis": axis, "angle": angle})])
+}
+
+#[test]
+fn a_bent_tube_is_a_sheet() {
+    let circle = |radius: f64| json!({"type": "circle", "radius": radius, "center": [30, 0]});
+    let elbow = turned(&json!({"outer": circle(10.0), "holes": [circle(9.0)]}), 90.0);
+    assert_sheets(&elbow, &[[1.0, 2.0 * PI * 9.5 * 30.0 * PI / 2.0]]);
+}
+
+#[test]
+fn a_hollow_cone_with_a_tip_is_a_sheet() {
+    // The sides rise 3 in 4, so a wall 1.2 thick is 2 wide and 1.5 high. The middle has the radius 39.
+    let cap = turned(&json!({"outer": {"type": "polygon", "points": [[38, 0], [40, 0], [0, 30], [0, 28.5]]}}), 360.0);
+    assert_sheets(&cap, &[[1.2, PI * 39.0 * 39.0 * 1.25]]);
+}

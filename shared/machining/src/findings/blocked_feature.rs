@@ -24,7 +24,7 @@ pub fn find(study: &Study<'_>) -> Vec<Finding> {
             hidden.filter(|point| cut.form.bounds().distance_to(**point) == 0.0).take(16).filter_map(|&origin| {
                 let hits = solid.faces.iter().filter(|face| face.bounds.is_hit(origin, &up));
                 let hits = hits.filter_map(|face| {
-                    Some((face.last_hit(&Line { origin, direction: up }).filter(|at| *at > 0.0)?, face))
+                    Some((face.last_hit(&Line { origin, direction: up }).ok()?.filter(|at| *at > 0.0)?, face))
                 });
                 hits.max_by(|a, b| a.0.total_cmp(&b.0))?.1.origins.last()?.features.last()
             });

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use billet_kernel::{Gap, Place, Shape, Surface};
+use billet_kernel::{Gap, Place, Result, Shape, Surface};
 use nalgebra::Point2;
 
 use super::{Finding, exceeds};
@@ -35,11 +35,11 @@ pub fn find(study: &Study<'_>) -> Vec<Finding> {
             let maker = makers[a].max(makers[b]);
             let most = thinnest.get(&maker).map_or(limit, |known| known.distance);
             if may_enclose(solid, a, b, most) && may_enclose(solid, b, a, most) && !share_a_corner(solid, a, b) {
-                thinnest.extend(
-                    wall(solid, face, &solid.faces[b])
-                        .filter(|gap| exceeds(most, gap.distance))
-                        .map(|gap| (maker, gap)),
-                );
+                let smaller = if face.area < solid.faces[b].area { face } else { &solid.faces[b] };
+                let found = wall(solid, face, &solid.faces[b]);
+                let gap =
+                    study.proven.unproven.settle("whether a wall is thin", smaller.bounds.center(), found).flatten();
+                thinnest.extend(gap.filter(|gap| exceeds(most, gap.distance)).map(|gap| (maker, gap)));
             }
         }
     }
@@ -77,15 +77,18 @@ fn share_a_corner(solid: &Solid<'_>, a: usize, b: usize) -> bool {
     corners(a).any(|own| corners(b).any(|other| (own - other).norm() < solid.slack))
 }
 
-fn wall(solid: &Solid<'_>, a: &Face, b: &Face) -> Option<Gap> {
-    let gap =
-        Shape::compound(&a.pieces).gap_to(&Shape::compound(&b.pieces)).ok().filter(|gap| gap.distance > solid.slack)?;
+/// Where it cannot be told whether there is material between the faces, they count as a wall.
+fn wall(solid: &Solid<'_>, a: &Face, b: &Face) -> Result<Option<Gap>> {
+    let (own, other) = (Shape::compound(&a.pieces), Shape::compound(&b.pieces));
+    let backwards = |_| other.gap_to(&own).map(|gap| Gap { from: gap.to, to: gap.from, ..gap });
+    let gap = own.gap_to(&other).or_else(backwards)?;
     let way = (gap.to - gap.from) / gap.distance;
     let faces_away = |face: &Face, at, way: nalgebra::Vector3<f64>| {
         normal_at(&face.surface, at).is_none_or(|normal| normal.dot(&way) < -FACING)
     };
-    (faces_away(a, gap.from, way)
+    let is_wall = gap.distance > solid.slack
+        && faces_away(a, gap.from, way)
         && faces_away(b, gap.to, -way)
-        && solid.body.place(nalgebra::center(&gap.from, &gap.to)) != Ok(Place::Outside))
-    .then_some(gap)
+        && solid.body.place(nalgebra::center(&gap.from, &gap.to)) != Ok(Place::Outside);
+    Ok(is_wall.then_some(gap))
 }

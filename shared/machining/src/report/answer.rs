@@ -78,15 +78,17 @@ impl Study<'_> {
             approach: self.approach(operations[0].view()),
             features: operations.iter().map(|operation| operation.id.clone()).collect(),
         });
+        let findings = findings::all(self);
+        let unproven = self.proven.unproven.warnings(self.units);
         Ok(Plan {
             units: self.units,
             stock: self.stock(),
             setups: setups.collect(),
             patterns: patterns::all(self, &features),
             features,
-            findings: findings::all(self),
+            findings,
             unmachinable: self.proven.leftovers.iter().map(|leftover| self.unmachinable(leftover)).collect(),
-            warnings: self.workpiece.model.warnings.clone(),
+            warnings: [self.workpiece.model.warnings.clone(), unproven].concat(),
             replay: self.proven.proof.replay.clone(),
         })
     }

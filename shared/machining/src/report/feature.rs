@@ -134,10 +134,28 @@ pub struct Tapping {
     pub depth: f64,
 }
 
+/// A maximal volume holds what its feature removes. One that is under this share of that is a failed Boolean.
+const LEAST_MAXIMAL: f64 = 0.999;
+
+/// That of a chamfer or a round is what it removes, and so is one that cannot be measured.
+fn maximal_volume(study: &Study<'_>, job: &Job<'_>, volume: f64) -> f64 {
+    if matches!(job.operation.cutter(), Cutter::Bevel(_)) {
+        return volume;
+    }
+    let maximal = job.maximal_volume().filter(|&maximal| maximal >= LEAST_MAXIMAL * volume);
+    if maximal.is_none() {
+        let sample = job.operation.pick.candidate.cells.first().map(|&cell| job.view.map.cells[cell].samples[0]);
+        let at =
+            sample.map_or(study.catalogue.solid.bounds.center(), |at| job.view.lift(at, job.operation.timing.entry));
+        study.proven.unproven.note("how large the maximal volume of a feature is", at);
+    }
+    maximal.map_or(volume, |maximal| maximal.max(volume))
+}
+
 impl Feature {
     pub(super) fn of(study: &Study<'_>, job: &Job<'_>, volume: f64) -> Self {
         let (operation, units) = (job.operation, study.units);
-        let maximal = job.maximal_volume().map_or(volume, |maximal| maximal.max(volume));
+        let maximal = maximal_volume(study, job, volume);
         let rounded = |part: f64| {
             Units::rounded_beside(part / units.millimetres().powi(3), 1e2 * maximal / units.millimetres().powi(3))
         };

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use billet_kernel::{Curve, Path, Result, Shape};
+use billet_kernel::{Curve, Error, Path, Result, Shape};
 use nalgebra::{Point3, Vector3};
 
 #[derive(Clone)]
@@ -26,7 +26,11 @@ impl Edge {
             }
             _ => 24,
         };
-        let points = (0..=steps).map(|step| path.point(f64::from(step) / f64::from(steps))).collect();
+        let points: Vec<_> = (0..=steps).map(|step| path.point(f64::from(step) / f64::from(steps))).collect();
+        // A point that is not a number lies in no cut, and so would pass the proof.
+        if !points.iter().all(|point| point.coords.sum().is_finite()) {
+            return Err(Error::new("an edge cannot be evaluated"));
+        }
         Ok(Self { curve, points, faces: Vec::new(), path: Rc::new(path) })
     }
 

@@ -12,6 +12,9 @@ use nalgebra::{Point3, Vector2, Vector3};
 use super::{Edge, SAME_ANGLE, normal_at, parallel};
 use crate::flat::{encloses, polygon};
 
+/// A ray that the kernel cannot follow is moved aside by this, which is less than any slack.
+const NUDGE: f64 = 1e-6;
+
 pub struct Face {
     pub surface: Surface,
     pub pieces: Vec<Shape>,
@@ -25,7 +28,7 @@ pub struct Face {
     pub normals: Vec<Vector3<f64>>,
     /// The sides of a flat face that has only lines and arcs.
     flat: Option<(Plane, Vec<Side>)>,
-    casters: OnceCell<RefCell<Vec<Caster>>>,
+    casters: OnceCell<Result<RefCell<Vec<Caster>>>>,
     /// Known reaches, which are slow to find where the face bulges.
     summits: RefCell<Vec<(Vector3<f64>, f64)>>,
 }
@@ -171,21 +174,27 @@ impl Face {
     }
 
     /// How far along a line its last meeting with the face lies.
-    pub fn last_hit(&self, line: &Line) -> Option<f64> {
+    pub fn last_hit(&self, line: &Line) -> Result<Option<f64>> {
         if let Some((plane, sides)) = &self.flat {
             let slope = plane.normal.dot(&line.direction);
             let distance = -plane.height_of(line.origin) / slope;
-            return (slope.abs() > SAME_ANGLE && encloses(sides, plane.project(line.at(distance)))).then_some(distance);
+            let is_hit = slope.abs() > SAME_ANGLE && encloses(sides, plane.project(line.at(distance)));
+            return Ok(is_hit.then_some(distance));
         }
         if self.is_wall(&line.direction) {
-            return None;
+            return Ok(None);
         }
-        let made = || RefCell::new(self.pieces.iter().filter_map(|piece| Caster::new(piece).ok()).collect());
+        let made = || self.pieces.iter().map(Caster::new).collect::<Result<_>>().map(RefCell::new);
+        let mut casters = self.casters.get_or_init(made).as_ref().map_err(Clone::clone)?.borrow_mut();
         let (middle, half) = (line.height_of(self.bounds.center()), self.bounds.diagonal());
-        let mut casters = self.casters.get_or_init(made).borrow_mut();
-        let hits =
-            casters.iter_mut().flat_map(|caster| caster.hits(line, middle - half..middle + half).unwrap_or_default());
-        hits.map(|hit| hit.distance).reduce(f64::max)
+        let beside =
+            || Line { origin: line.origin + Plane::facing(line.origin, line.direction).x_axis.scale(NUDGE), ..*line };
+        let mut distances = Vec::new();
+        for caster in casters.iter_mut() {
+            let mut hits = |line: &Line| caster.hits(line, middle - half..middle + half);
+            distances.extend(hits(line).or_else(|_| hits(&beside()))?.iter().map(|hit| hit.distance));
+        }
+        Ok(distances.into_iter().reduce(f64::max))
     }
 }
 

@@ -109,16 +109,22 @@ impl<'a> Solid<'a> {
         self.crease(rim).is_none_or(|sine| sine.abs() < 0.02)
     }
 
-    /// Whether a ray meets no face.
+    /// Whether a ray is known to meet no face.
     pub fn is_clear(&self, origin: Point3<f64>, direction: Way) -> bool {
         let blocks = |face: &Face| {
             face.bounds.is_hit(origin, &direction)
-                && face.last_hit(&Line { origin, direction }).is_some_and(|at| at > 0.0)
+                && !face.last_hit(&Line { origin, direction }).is_ok_and(|hit| hit.is_none_or(|at| at <= 0.0))
         };
         !self.faces.iter().any(blocks)
     }
 
+    /// Whether a point is known to be in the part.
     pub fn holds(&self, point: Point3<f64>) -> bool {
         self.body.place(point) == Ok(Place::Inside)
+    }
+
+    /// Whether a point is in the part, or it cannot be told.
+    pub fn may_hold(&self, point: Point3<f64>) -> bool {
+        matches!(self.body.place(point), Ok(Place::Inside) | Err(_))
     }
 }

@@ -41,6 +41,8 @@ pub struct Ground {
     pub sampled: f64,
     /// The face is flat and square to the view, and nothing is higher.
     pub is_floor: bool,
+    /// A ray could not be followed, so the face is taken to be there, at its full height.
+    pub is_assumed: bool,
 }
 
 /// A face that looks up somewhere.
@@ -67,7 +69,8 @@ impl View {
         let drawing = strokes::Drawing::of(solid, &plane, &is_wall, &roofs);
         let exact = outline.iter().flatten().cloned().chain(guides).map(|side| Stroke { side, rough: false });
         let map = Arrangement::new(exact.chain(drawing.strokes).collect(), solid.slack);
-        let beside = Ground { face: None, height: f64::INFINITY, sampled: f64::INFINITY, is_floor: false };
+        let beside =
+            Ground { face: None, height: f64::INFINITY, sampled: f64::INFINITY, is_floor: false, is_assumed: false };
         let (bottom, top) = (-stock.reach(&-*up), stock.reach(&up));
         let mut view =
             Self { plane, ground: vec![beside; map.cells.len()], map, is_wall, bottom, top, slack: solid.slack };
@@ -94,11 +97,17 @@ impl View {
             if roof.top <= sampled {
                 break;
             }
-            if let Some(height) = solid.faces[roof.face].last_hit(&ray).filter(|&height| height > sampled) {
+            let Ok(hit) = solid.faces[roof.face].last_hit(&ray) else {
+                let (face, height) = (Some(roof.face), roof.top);
+                return Ground { face, height, sampled: height, is_floor: false, is_assumed: true };
+            };
+            if let Some(height) = hit.filter(|&height| height > sampled) {
                 (seen, sampled) = (Some(roof), height);
             }
         }
-        let Some(roof) = seen else { return Ground { face: None, height: sampled, sampled, is_floor: false } };
+        let Some(roof) = seen else {
+            return Ground { face: None, height: sampled, sampled, is_floor: false, is_assumed: false };
+        };
         let face = &solid.faces[roof.face];
         let level = face.level(&self.up());
         let height = level.unwrap_or_else(|| {
@@ -107,7 +116,7 @@ impl View {
                 .map_or(roof.top, |h| h.min(roof.top))
                 .max(sampled)
         });
-        Ground { face: Some(roof.face), height, sampled, is_floor: level.is_some() }
+        Ground { face: Some(roof.face), height, sampled, is_floor: level.is_some(), is_assumed: false }
     }
 
     fn raise(&mut self, cell: usize, height: f64) {

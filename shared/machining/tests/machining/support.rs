@@ -27,6 +27,7 @@ pub fn step_job(part: &Value) -> Job {
 #[track_caller]
 pub fn checked(plan: Value, part: &Value) -> Value {
     let [made, wanted] = [&plan["replay"], part].map(|document| answer(&job("evaluate", document)));
+    assert!(rows(&plan["warnings"]).iter().all(|warning| warning["code"] != "not_proven"), "{}", plan["warnings"]);
     let total = |list: &str| rows(&plan[list]).iter().map(|row| number(&row["volume"])).sum::<f64>();
     let stock = number(&plan["stock"]["volume"]);
     assert_near(&made["volume"], number(&wanted["volume"]) + total("unmachinable"), 1e-5 * stock);

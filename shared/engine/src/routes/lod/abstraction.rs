@@ -87,7 +87,7 @@ pub(super) fn answer(
     let model = levels.model(level)?;
     let found = Abstraction::of(&model, members)?;
     let (pieces, share) = (found.pieces(), found.volume()? / model.body().volume());
-    let mut doubts = Vec::new();
+    let mut doubts = found.warnings.clone();
     if !FAITHFUL.contains(&share) {
         let detail = format!("the sheets and beams have {:.0} % of the solid's volume", 100.0 * share);
         doubts.push(Warning::new("partly_abstracted", None, detail));
