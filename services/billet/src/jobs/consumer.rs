@@ -11,7 +11,7 @@ use tracing::Instrument;
 
 use super::audit::{Risk, audit};
 use super::stream::{Finish, Started, StreamJobs, Ticket};
-use super::{Attempt, LONGEST_PAUSE, attempt, count, patiently, record_end, record_wait, span};
+use super::{Attempt, FIRST_PAUSE, attempt, count, longer, patiently, record_end, record_wait, span};
 use crate::dispatcher::{Dispatcher, Served};
 use crate::metrics::METRICS;
 use crate::settings::Settings;
@@ -114,16 +114,26 @@ impl Consumer {
 
     /// Keeps trying while Redis is down or full. False if the job has ceased to be this worker's meanwhile.
     async fn store(&self, ticket: &Ticket, tries: usize, served: &Served) -> bool {
-        let (mut forced, mut has_waited) = (false, false);
+        let (mut forced, mut last_pause) = (false, None);
         loop {
-            match self.stream.finish(ticket, served, forced).await {
+            let bytes = match self.stream.finish(ticket, served, forced).await {
                 Some(Finish::Stored) => return true,
-                Some(Finish::NoRoom(_)) if self.stream.renew(ticket, tries).await == Some(false) => return false,
-                Some(Finish::NoRoom(bytes)) => tokio::select! {
-                    may_force = self.wait_for_room(ticket, bytes, &mut has_waited) => forced = may_force,
-                    () = self.hold_lease(ticket, tries) => return false,
-                },
-                None => sleep(RETRY_AFTER).await,
+                Some(Finish::NoRoom(bytes)) => bytes,
+                None => {
+                    sleep(RETRY_AFTER).await;
+                    continue;
+                }
+            };
+            if self.stream.renew(ticket, tries).await == Some(false) {
+                return false;
+            }
+            let pause = last_pause.map_or(FIRST_PAUSE, longer);
+            if last_pause.replace(pause).is_none() {
+                record_wait();
+            }
+            tokio::select! {
+                may_force = self.wait_for_room(ticket, bytes, pause) => forced = may_force,
+                () = self.hold_lease(ticket, tries) => return false,
             }
         }
     }
@@ -131,10 +141,10 @@ impl Consumer {
     /// Returns when another try is worth sending the result again, and says whether that try may be forced.
     ///
     /// Redis does not tell how much it could evict, so the sign of new room is that a result has gone. Room that comes
-    /// in another way, such as a higher `maxmemory`, is found by a try after the longest pause.
-    async fn wait_for_room(&self, ticket: &Ticket, bytes: usize, has_waited: &mut bool) -> bool {
+    /// in another way, such as a higher `maxmemory`, is found by a try after `pause`.
+    async fn wait_for_room(&self, ticket: &Ticket, bytes: usize, pause: Duration) -> bool {
         let (began, mut results_before) = (Instant::now(), 0);
-        while began.elapsed() < LONGEST_PAUSE {
+        while began.elapsed() < pause {
             if let Some(crowd) = self.stream.wait(ticket).await {
                 if crowd.results == 0 || bytes <= crowd.request_bytes {
                     return true;
@@ -143,9 +153,6 @@ impl Consumer {
                     break;
                 }
                 results_before = crowd.results;
-            }
-            if !std::mem::replace(has_waited, true) {
-                record_wait();
             }
             sleep(RETRY_AFTER).await;
         }

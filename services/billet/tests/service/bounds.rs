@@ -134,6 +134,7 @@ fn a_result_waits_for_room_in_redis() {
     redis.ask::<()>(&["CONFIG", "SET", "maxmemory", "1"]);
     kernel.resume();
     server.wait_for_metric("jobs_total", &["waited"], 1.0);
+    wait_until("Redis knows of it", || !redis.keys("billet:jobs:crowded").is_empty());
     // Now a small job would fit, but the waiting result goes first.
     redis.ask::<()>(&["CONFIG", "SET", "maxmemory", &(redis.used_memory() + MIB / 8).to_string()]);
     assert_waits_for_room(&server, [&first, &second], "unavailable");
