@@ -14,6 +14,7 @@ mod view;
 
 use billet_assembly::Assembly;
 use billet_document::{Problem, Result};
+use billet_export::StepFile;
 use billet_model::Builder;
 use serde_json::Value;
 
@@ -43,11 +44,16 @@ impl<'a> Concept<'a> {
         &self.report
     }
 
-    /// The parts that are fully detailed, as a STEP assembly.
+    /// The bytes of [`Self::step_file`].
     pub fn step(&self) -> Result<Vec<u8>> {
+        Ok(self.step_file()?.bytes)
+    }
+
+    /// The parts that are fully detailed, as a STEP assembly.
+    pub fn step_file(&self) -> Result<StepFile> {
         match &self.report.assembly {
             Some(assembly) if !self.report.parts.is_empty() => {
-                Assembly::solve(assembly, &self.detailing.builder)?.step()
+                Assembly::solve(assembly, &self.detailing.builder)?.step_file()
             }
             _ => {
                 let detail =

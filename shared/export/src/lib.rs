@@ -19,7 +19,8 @@ pub use self::mesh::Mesh;
 pub use self::page::{Markup, Page, Row, Table};
 pub use self::scene::{Animation, Color, Frame, Marker, Node, Scene};
 pub use self::step::{
-    Imported, Instance, Product, Strut, begins_as_step, read_step, write_step, write_step_assembly, write_step_sheets,
+    Imported, Instance, Product, StepFile, Strut, begins_as_step, read_step, write_step, write_step_assembly,
+    write_step_sheets,
 };
 pub use self::text::{Cell, escape_xml, write_csv};
 pub use self::weld::Welded;

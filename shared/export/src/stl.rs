@@ -9,18 +9,34 @@ use crate::{Mesh, Welded};
 
 /// Binary STL has 24 bits for a coordinate. Beyond this many diagonals from the origin, that would show.
 const FAR: f64 = 100.0;
+/// The share of its tolerance that a mesh leaves for rounding.
+const ROUNDING: f64 = 0.04;
+/// A triangle takes six times the bytes in text.
+const MOST_IN_TEXT: usize = 1_000_000;
 
 impl Mesh {
     /// Binary STL, or text for a part so far from the origin that binary would distort it. Refuses an open mesh.
     pub fn stl(&self) -> Result<Vec<u8>> {
+        self.stl_within(f64::INFINITY)
+    }
+
+    /// As [`Mesh::stl`], and text too where binary would round the mesh out of the tolerance that it was made to.
+    pub fn stl_within(&self, tolerance: f64) -> Result<Vec<u8>> {
         let bounds = self.bounds();
-        let far = !bounds.is_empty() && bounds.center().coords.amax() > FAR * bounds.diagonal();
+        let rounding = bounds.min.coords.abs().sup(&bounds.max.coords.abs()).norm() * f64::from(f32::EPSILON) / 2.0;
+        let is_rough = bounds.center().coords.amax() > FAR * bounds.diagonal() || rounding > ROUNDING * tolerance;
+        let far = !bounds.is_empty() && is_rough;
         // Noise about zero would keep points apart that readers take as one.
         let single = |c: f64| if c.abs() < 1e-9 { 0.0 } else { f64::from(c as f32) };
         let round = |point: Point3<f64>| if far { point } else { point.map(single) };
         let mut welded = Welded::new(self.triangles().map(|corners| corners.map(round)));
         welded.part_shared_edges(round);
         match welded.open_edges() {
+            0 if far && welded.triangles.len() > MOST_IN_TEXT => Err(Problem::over_limit(format!(
+                "this far from the origin STL must be text, and {} triangles pass the limit of {MOST_IN_TEXT} for that; \
+                 ask for a coarser tolerance",
+                welded.triangles.len()
+            ))),
             0 if far => Ok(text(&welded)),
             0 => Ok(binary(&welded)),
             open => Err(Problem::failed(format!(

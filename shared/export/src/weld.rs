@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use nalgebra::Point3;
+use rayon::prelude::*;
 
 /// No triangle has the same point twice.
 #[derive(Clone, Debug, Default)]
@@ -36,34 +37,41 @@ impl Welded {
         welded
     }
 
-    /// For each edge, its uses from the lower point to the higher, and those the other way.
-    fn uses(&self) -> BTreeMap<(u32, u32), [Vec<Use>; 2]> {
-        let mut uses: BTreeMap<_, [Vec<Use>; 2]> = BTreeMap::new();
-        for (index, triangle) in self.triangles.iter().enumerate() {
-            for corner in 0..3 {
-                let (from, to) = (triangle[corner], triangle[(corner + 1) % 3]);
-                uses.entry((from.min(to), from.max(to))).or_default()[usize::from(from > to)].push((index, corner));
+    /// For each edge that more than two triangles share, its uses from the lower point to the higher, and the others.
+    fn shared_uses(&self) -> BTreeMap<(u32, u32), [Vec<Use>; 2]> {
+        let mut sides: Vec<(u32, u32)> = self.sides().map(|(_, from, to)| (from.min(to), from.max(to))).collect();
+        sides.par_sort_unstable();
+        let shared = sides.chunk_by(|a, b| a == b).filter(|equal| equal.len() > 2);
+        let mut uses: BTreeMap<_, [Vec<Use>; 2]> = shared.map(|equal| (equal[0], Default::default())).collect();
+        for (own, from, to) in self.sides() {
+            if let Some(both) = uses.get_mut(&(from.min(to), from.max(to))) {
+                both[usize::from(from > to)].push(own);
             }
         }
         uses
     }
 
+    /// Each use of an edge, with the points from which and to which it runs.
+    fn sides(&self) -> impl Iterator<Item = (Use, u32, u32)> {
+        let sides = |(index, own): (usize, &[u32; 3])| {
+            [0, 1, 2].map(|corner| ((index, corner), own[corner], own[(corner + 1) % 3]))
+        };
+        self.triangles.iter().enumerate().flat_map(sides)
+    }
+
     /// The edges that are not used equally often in both directions.
     pub fn open_edges(&self) -> usize {
-        let mut balance: HashMap<(u32, u32), i32> = HashMap::with_capacity(self.triangles.len() * 3 / 2);
-        for &[a, b, c] in &self.triangles {
-            for (from, to) in [(a, b), (b, c), (c, a)] {
-                *balance.entry((from.min(to), from.max(to))).or_default() += if from < to { 1 } else { -1 };
-            }
-        }
-        balance.values().filter(|&&excess| excess != 0).count()
+        let mut sides: Vec<_> = self.sides().map(|(_, from, to)| (from.min(to), from.max(to), from < to)).collect();
+        sides.par_sort_unstable();
+        let edges = sides.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
+        edges.filter(|uses| 2 * uses.iter().filter(|own| own.2).count() != uses.len()).count()
     }
 
     /// Where material meets itself along an edge, four triangles share it, which slicers take for a fault. This
     /// gives each further pair a point of its own on that edge, so that the shape stays as it is.
     pub(crate) fn part_shared_edges(&mut self, round: impl Fn(Point3<f64>) -> Point3<f64>) {
         let mut splits: BTreeMap<usize, Vec<(u32, u32, u32)>> = BTreeMap::new();
-        for ((low, high), [along, mut against]) in self.uses() {
+        for ((low, high), [along, mut against]) in self.shared_uses() {
             for (count, &first) in along.iter().enumerate().skip(1) {
                 let nearest = (0..against.len())
                     .min_by(|&a, &b| self.wedge(first, against[a]).total_cmp(&self.wedge(first, against[b])));

@@ -31,6 +31,8 @@ static RawMesh collect(const TopoDS_Face &face) {
   const BRepAdaptor_Surface surface(face, false);
   for (int i = 1; i <= found->NbNodes(); ++i) {
     append(mesh.points, xyz(found->Node(i).Transformed(place)));
+    mesh.parameters.push_back(found->UVNode(i).X());
+    mesh.parameters.push_back(found->UVNode(i).Y());
     gp_Pnt at;
     gp_Vec du, dv;
     surface.D1(found->UVNode(i).X(), found->UVNode(i).Y(), at, du, dv);

@@ -10,6 +10,7 @@
 #include <Interface_Check.hxx>
 #include <Interface_EntityIterator.hxx>
 #include <Interface_Graph.hxx>
+#include <Interface_Static.hxx>
 #include <Message.hxx>
 #include <Message_Messenger.hxx>
 #include <STEPConstruct.hxx>
@@ -19,17 +20,25 @@
 #include <ShapeBuild_ReShape.hxx>
 #include <ShapeFix_Shape.hxx>
 #include <StepBasic_ConversionBasedUnitAndLengthUnit.hxx>
+#include <StepBasic_ProductDefinition.hxx>
 #include <StepBasic_SiUnitAndLengthUnit.hxx>
+#include <StepBasic_SiUnitAndSolidAngleUnit.hxx>
 #include <StepData_Protocol.hxx>
 #include <StepData_StepModel.hxx>
 #include <StepData_StepWriter.hxx>
 #include <StepData_WriterLib.hxx>
 #include <StepRepr_ItemDefinedTransformation.hxx>
+#include <StepRepr_MappedItem.hxx>
+#include <StepRepr_NextAssemblyUsageOccurrence.hxx>
+#include <StepRepr_ProductDefinitionShape.hxx>
 #include <StepRepr_RepresentationContext.hxx>
+#include <StepRepr_RepresentationMap.hxx>
+#include <StepRepr_RepresentationRelationshipWithTransformation.hxx>
 #include <StepShape_AdvancedBrepShapeRepresentation.hxx>
 #include <StepShape_BrepWithVoids.hxx>
 #include <StepShape_ContextDependentShapeRepresentation.hxx>
 #include <StepShape_Face.hxx>
+#include <StepShape_ShapeDefinitionRepresentation.hxx>
 #include <StepShape_ShellBasedSurfaceModel.hxx>
 #include <TCollection_HAsciiString.hxx>
 #include <TopExp_Explorer.hxx>
@@ -41,6 +50,7 @@
 #include <XSControl_TransferReader.hxx>
 #include <XSControl_TransferWriter.hxx>
 #include <XSControl_WorkSession.hxx>
+#include <algorithm>
 #include <mutex>
 #include <sstream>
 #include <unordered_map>
@@ -77,38 +87,108 @@ static void note_faults(const Handle(Interface_Check) & check, int id, bool vita
     contents.faults.push_back({std::uint32_t(id), vital, rust::String::lossy(check->CFail(i))});
 }
 
-static void find_faults(const Model &model, const Interface_Graph &graph, Contents &contents) {
-  std::vector<bool> vital(model->NbEntities() + 1);
-  std::vector<Entity> waiting;
-  for (int i = 1; i <= model->NbEntities(); ++i)
-    if (is<StepShape_ManifoldSolidBrep, StepRepr_ItemDefinedTransformation, StepBasic_ConversionBasedUnitAndLengthUnit>(
-            model->Value(i)))
-      waiting.push_back(model->Value(i));
+template <typename... Kinds> static std::vector<Entity> those(Interface_EntityIterator entities) {
+  std::vector<Entity> found;
+  for (; entities.More(); entities.Next())
+    if (is<Kinds...>(entities.Value()))
+      found.push_back(entities.Value());
+  return found;
+}
+
+// For each entity's number, whether it is one of these or one that they rest on.
+static std::vector<bool> with_references(std::vector<Entity> waiting, const Model &model,
+                                         const Interface_Graph &graph) {
+  std::vector<bool> reached(model->NbEntities() + 1);
   while (!waiting.empty()) {
     const Entity entity = waiting.back();
     waiting.pop_back();
-    if (vital[model->Number(entity)])
+    if (reached[model->Number(entity)])
       continue;
-    vital[model->Number(entity)] = true;
+    reached[model->Number(entity)] = true;
     for (Interface_EntityIterator used = graph.Shareds(entity); used.More(); used.Next())
       waiting.push_back(used.Value());
   }
+  return reached;
+}
+
+// The contexts of the representations that hold solids or place them. They give the units.
+static std::vector<Entity> contexts(const std::vector<Entity> &users, const Interface_Graph &graph) {
+  std::vector<Entity> found;
+  for (const Entity &user : users)
+    for (const Entity &holder : those<StepShape_ShapeRepresentation>(
+             is<StepShape_ManifoldSolidBrep>(user) ? graph.Sharings(user) : graph.Shareds(user)))
+      for (const Entity &context : those<StepRepr_RepresentationContext>(graph.Shareds(holder)))
+        found.push_back(context);
+  return found;
+}
+
+static bool is_placement(const Entity &entity, const Interface_Graph &graph) {
+  // Annotations are mapped too, but no shape representation holds them.
+  if (is<StepRepr_MappedItem>(entity))
+    return !those<StepShape_ShapeRepresentation>(graph.Sharings(entity)).empty();
+  return is<StepRepr_NextAssemblyUsageOccurrence, StepRepr_RepresentationRelationshipWithTransformation>(entity);
+}
+
+static void find_faults(const Model &model, const Interface_Graph &graph, Contents &contents) {
+  const std::vector<bool> vital = with_references(those<StepShape_ManifoldSolidBrep, StepRepr_ItemDefinedTransformation,
+                                                        StepBasic_ConversionBasedUnitAndLengthUnit>(model->Entities()),
+                                                  model, graph);
+  std::vector<Entity> frames = contexts(
+      those<StepShape_ManifoldSolidBrep, StepRepr_RepresentationRelationshipWithTransformation>(model->Entities()),
+      graph);
+  for (const Entity &item : those<StepRepr_MappedItem>(model->Entities()))
+    if (is_placement(item, graph))
+      for (const Entity &used : those<Standard_Transient>(graph.Shareds(item)))
+        frames.push_back(used);
+  const std::vector<bool> framing = with_references(frames, model, graph);
   for (int i = 1; i <= model->NbEntities(); ++i) {
     const Entity entity = model->Value(i);
+    const std::uint32_t id = model->IdentLabel(entity);
     const bool holds_solids =
         is<StepShape_AdvancedBrepShapeRepresentation, StepShape_ContextDependentShapeRepresentation>(entity);
-    note_faults(model->Check(i, true), model->IdentLabel(entity), vital[i] || holds_solids, contents);
+    note_faults(model->Check(i, true), int(id), vital[i] || holds_solids, contents);
+    Role role = Role::None;
+    if (vital[i] || holds_solids || is_placement(entity, graph) ||
+        (framing[i] && !is<StepBasic_SiUnitAndSolidAngleUnit>(entity)))
+      role = Role::Geometry;
+    else if (is<StepShape_ShapeDefinitionRepresentation, StepRepr_RepresentationRelationship,
+                StepShape_ShapeRepresentation, StepRepr_ProductDefinitionShape, StepBasic_ProductDefinition>(entity))
+      role = Role::Structure;
+    contents.entities.push_back({id, role});
   }
   note_faults(model->GlobalCheck(), 0, false, contents);
 }
 
-static bool names_a_length_unit(const Model &model, const Interface_Graph &graph) {
-  for (int i = 1; i <= model->NbEntities(); ++i)
-    if (is<StepBasic_SiUnitAndLengthUnit, StepBasic_ConversionBasedUnitAndLengthUnit>(model->Value(i)))
-      for (Interface_EntityIterator user = graph.Sharings(model->Value(i)); user.More(); user.Next())
-        if (is<StepRepr_RepresentationContext>(user.Value()))
+// The translator leaves an instance that has lost its placement at the origin.
+static void find_unplaced_instances(const Model &model, const Interface_Graph &graph, Contents &contents) {
+  for (const Entity &usage : those<StepRepr_NextAssemblyUsageOccurrence>(model->Entities())) {
+    const Entity part = Handle(StepRepr_NextAssemblyUsageOccurrence)::DownCast(usage)->RelatedProductDefinition();
+    const auto has_shape = [&](const Entity &owner) {
+      for (const Entity &shape : those<StepRepr_ProductDefinitionShape>(graph.Sharings(owner)))
+        if (!those<StepShape_ContextDependentShapeRepresentation, StepShape_ShapeDefinitionRepresentation>(
+                 graph.Sharings(shape))
+                 .empty())
           return true;
-  return false;
+      return false;
+    };
+    if (!part.IsNull() && has_shape(part) && !has_shape(usage))
+      contents.faults.push_back({std::uint32_t(model->IdentLabel(usage)), false, "the instance has no placement"});
+  }
+}
+
+// A unit that only other geometry has says nothing of the solids.
+static bool solids_have_a_unit(const Model &model, const Interface_Graph &graph) {
+  const std::vector<Entity> all = contexts(those<StepShape_ManifoldSolidBrep>(model->Entities()), graph);
+  return !all.empty() && std::all_of(all.begin(), all.end(), [&](const Entity &context) {
+    return !those<StepBasic_SiUnitAndLengthUnit, StepBasic_ConversionBasedUnitAndLengthUnit>(graph.Shareds(context))
+                .empty();
+  });
+}
+
+// The translator drops a cavity that it cannot close, and makes a solid of one that it takes to lie outside.
+static bool has_lost_a_cavity(const Entity &entity, const RawShape &made) {
+  const auto hollow = Handle(StepShape_BrepWithVoids)::DownCast(entity);
+  return !hollow.IsNull() && count(made, TopAbs_SHELL) < count(made, TopAbs_SOLID) + hollow->NbVoids();
 }
 
 Contents read_step(rust::Str text, std::size_t most_faces) {
@@ -121,6 +201,7 @@ Contents read_step(rust::Str text, std::size_t most_faces) {
   }
   Contents contents{};
   contents.solids = container(TopAbs_COMPOUND);
+  contents.sheets = container(TopAbs_COMPOUND);
   const Model model = reader.StepModel();
   find_faults(model, reader.WS()->Graph(), contents);
   // The translator follows broken references into a crash.
@@ -128,13 +209,16 @@ Contents read_step(rust::Str text, std::size_t most_faces) {
     if (stops_reading(fault))
       return contents;
 
-  contents.has_unit = names_a_length_unit(model, reader.WS()->Graph());
+  contents.has_unit = solids_have_a_unit(model, reader.WS()->Graph());
+  find_unplaced_instances(model, reader.WS()->Graph(), contents);
   reader.TransferRoots();
   const RawShape whole = reader.OneShape();
   contents.too_many_faces = count(whole, TopAbs_FACE, most_faces) > most_faces;
   if (contents.too_many_faces)
     return contents;
   contents.loose_faces = count(whole, TopAbs_FACE, SIZE_MAX, TopAbs_SOLID);
+  for (TopExp_Explorer face(whole, TopAbs_FACE, TopAbs_SOLID); face.More(); face.Next())
+    add(*contents.sheets, face.Current());
   contents.loose_curves = count(whole, TopAbs_EDGE, SIZE_MAX, TopAbs_FACE);
 
   const Handle(Transfer_TransientProcess) process = reader.WS()->TransferReader()->TransientProcess();
@@ -145,6 +229,8 @@ Contents read_step(rust::Str text, std::size_t most_faces) {
       const RawShape made = TransferBRep::ShapeResult(process, entity);
       if (count(made, TopAbs_SOLID) == 0 || count(made, TopAbs_FACE, 0, TopAbs_SOLID) > 0)
         contents.open_solids.push_back(model->IdentLabel(entity));
+      else if (has_lost_a_cavity(entity, made))
+        contents.faults.push_back({std::uint32_t(model->IdentLabel(entity)), false, "a cavity was not read as one"});
     } else if (is<StepShape_ManifoldSolidBrep>(entity)) {
       ++contents.unplaced_solids;
     } else if (const auto face = Handle(StepShape_Face)::DownCast(entity); face && face->Name()) {
@@ -163,9 +249,10 @@ Contents read_step(rust::Str text, std::size_t most_faces) {
   return contents;
 }
 
-rust::String write_step(const RawShape &solids) {
+rust::String write_step(const RawShape &solids, bool pcurves) {
   const auto turn = take_turn();
   STEPControl_Writer writer;
+  Interface_Static::SetIVal("write.surfacecurve.mode", pcurves ? 1 : 0);
   if (writer.Transfer(solids, STEPControl_AsIs) != IFSelect_RetDone)
     throw std::runtime_error("the solid cannot be written as STEP");
   const List faces = subshapes(solids, TopAbs_FACE, true);

@@ -1,15 +1,18 @@
-//! Joins the pieces of one cylinder, cone, sphere or torus into one face.
+//! Joins the pieces of one surface into one face.
 //!
-//! The kernel's own merging can loop for ever on them. Here the pieces are laid side by side in the parameters of
-//! the first; an edge that two have in one place goes, and one that they have a turn apart becomes a seam.
+//! The kernel's own merging can loop for ever on curved ones. Here the pieces are laid side by side in the parameters
+//! of the first; an edge that two have in one place goes, and one that they have a turn apart becomes a seam.
+
+mod layout;
+mod outline;
 
 use std::collections::{HashMap, HashSet};
-use std::f64::consts::TAU;
 
-use nalgebra::{Point2, Vector2};
-
+use self::layout::{Piece, glue, unroll};
+use self::outline::{Coedge, border, wires};
+use crate::shape::RawShape;
 use crate::twin::Twin;
-use crate::{Error, Kind, Patch, Result, Shape, Surface};
+use crate::{Error, Outcome, Result, Shape, Surface};
 
 #[cxx::bridge(namespace = "billet")]
 mod ffi {
@@ -19,18 +22,61 @@ mod ffi {
         type RawShape = crate::shape::RawShape;
 
         fn bare_face(like: &RawShape) -> Result<UniquePtr<RawShape>>;
+        /// An error unless the face lies on a circle that is turned about an axis outside it.
+        fn bare_torus(like: &RawShape) -> Result<UniquePtr<RawShape>>;
+        /// These two change the edge, which must be a copy's.
+        fn widen(edge: &RawShape, gap: f64) -> Result<()>;
         fn retrace(edge: &RawShape, from: &RawShape, to: &RawShape, map: &[f64; 4], seam: bool) -> Result<()>;
     }
 }
 
-/// Parameters this close stand for one place, given that the vertex or edge is the same.
-const SAME_PLACE: f64 = 1e-3;
-/// Points along each edge. The count is odd, so that one is its middle.
-const SAMPLES: usize = 9;
+/// How far a piece may lie from the joined face's surface, in millimetres, for edges to keep their tolerance.
+const EXACT: f64 = 1e-7;
+/// And in a file. Surfaces that count as one are 0.000001 mm apart at their origins, and diverge from there.
+const NEAR: f64 = 1e-4;
 
 /// A copy of each of the shape's [`Shape::faces`], where those of a group have one face in common. A group stays
 /// apart if its pieces have different poles, or no seam runs between them all.
 pub fn join(shape: &Shape, groups: &[Vec<Shape>]) -> Result<Vec<Shape>> {
+    let one_face = |pieces: &[Shape]| Joining::onto(Shape(ffi::bare_face(&pieces[0].0)?), pieces, EXACT)?.unrolled();
+    Ok(joined_copy(shape, groups, one_face)?.1)
+}
+
+/// A copy of some solids, with one face for each group wherever that can be, and the image of each face.
+///
+/// It goes further than [`join`], in ways that suit a file but not the kernel's modelling: a face may reach over more
+/// than a turn or touch itself, and its edges may get a little more tolerance. A turned circle becomes a torus, also
+/// in a group of one. The result is not checked.
+pub fn join_for_exchange(solids: &Shape, groups: &[Vec<Shape>]) -> Result<Outcome> {
+    let one_face = |pieces: &[Shape]| {
+        let onto = |like: &RawShape| {
+            let joining = || Joining::onto(Shape(ffi::bare_face(like)?), pieces, NEAR);
+            joining()?.unrolled().or_else(|_| joining()?.glued())
+        };
+        let torus = ffi::bare_torus(&pieces[0].0).map_err(Error::from);
+        match torus.and_then(|torus| onto(&torus)) {
+            Err(_) if pieces.len() > 1 => onto(&pieces[0].0),
+            joined => joined,
+        }
+    };
+    let (copy, images) = joined_copy(solids, groups, one_face)?;
+    let image_of: HashMap<Shape, &Shape> = copy.faces().into_iter().zip(&images).collect();
+    let shell = |shell: &Shape| {
+        Shape::container(shell.kind(), &Shape::compound(shell.faces().iter().map(|face| image_of[face])).faces())
+    };
+    let solid = |solid: &Shape| {
+        Shape::container(solid.kind(), &solid.children().iter().map(shell).collect::<Result<Vec<_>>>()?)
+    };
+    let shape = Shape::compound(&copy.solids().iter().map(solid).collect::<Result<Vec<_>>>()?);
+    Ok(Outcome { shape, images: images.into_iter().map(|image| vec![image]).collect() })
+}
+
+/// A copy of the shape, and what takes the place of each of its faces.
+fn joined_copy(
+    shape: &Shape,
+    groups: &[Vec<Shape>],
+    one_face: impl Fn(&[Shape]) -> Result<Shape>,
+) -> Result<(Shape, Vec<Shape>)> {
     let copy = Twin::of(shape)?;
     let mut joined = HashMap::new();
     for pieces in groups.iter().map(|group| copy.counterparts(group).children()) {
@@ -38,125 +84,65 @@ pub fn join(shape: &Shape, groups: &[Vec<Shape>]) -> Result<Vec<Shape>> {
             joined.extend(pieces.into_iter().map(|piece| (piece, face.clone())));
         }
     }
-    Ok(copy.shape.faces().into_iter().map(|face| joined.get(&face).cloned().unwrap_or(face)).collect())
+    let images = copy.shape.faces().into_iter().map(|face| joined.get(&face).cloned().unwrap_or(face)).collect();
+    Ok((copy.shape, images))
 }
 
-/// A piece, and where its parameters lie in those of the joined face: `signs * uv + shift`.
-struct Piece<'a> {
-    face: &'a Shape,
-    signs: Vector2<f64>,
-    shift: Vector2<f64>,
-    /// Each use of an edge, with points along it in the piece's own parameters.
-    uses: Vec<(Shape, [Point2<f64>; SAMPLES])>,
+/// Pieces on their way into a face that has no edges yet.
+struct Joining<'a> {
+    face: Shape,
+    surface: Surface,
+    pieces: Vec<Piece<'a>>,
+    is_exact: bool,
 }
 
-struct Use<'a> {
-    piece: &'a Piece<'a>,
-    edge: &'a Shape,
-    points: [Point2<f64>; SAMPLES],
-}
+impl<'a> Joining<'a> {
+    fn onto(bare: Shape, faces: &'a [Shape], most_gap: f64) -> Result<Self> {
+        let target = bare.patch()?;
+        let pieces = faces.iter().map(|face| Piece::on(face, &target, most_gap)).collect::<Result<Vec<_>>>()?;
+        let is_forward = (faces[0].sense() > 0) == (pieces[0].signs.product() > 0.0);
+        let face = if is_forward { bare.forward() } else { bare.forward().reversed() };
+        Ok(Self { face, surface: target.surface()?, pieces, is_exact: most_gap <= EXACT })
+    }
 
-impl<'a> Piece<'a> {
-    fn on(face: &'a Shape, target: &Patch) -> Result<Self> {
-        let patch = face.patch()?;
-        let [low, high] = patch.range()?;
-        let middle = nalgebra::center(&low, &high);
-        let (point, du, dv) = patch.at(middle);
-        let there = target.parameters(point)?;
-        let (_, target_du, target_dv) = target.at(there);
-        let signs = Vector2::new(du.dot(&target_du).signum(), dv.dot(&target_dv).signum());
-        let sample = |edge: Shape| {
-            let trace = edge.trace_on(face)?;
-            let (first, last) = (trace.breaks[0], trace.breaks[trace.breaks.len() - 1]);
-            let mut points: [_; SAMPLES] =
-                std::array::from_fn(|i| trace.at(first + (last - first) * i as f64 / (SAMPLES - 1) as f64).0);
-            if edge.sense() < 0 {
-                points.reverse();
+    /// Within one turn.
+    fn unrolled(mut self) -> Result<Shape> {
+        (0..self.surface_angles()).try_for_each(|axis| unroll(&mut self.pieces, axis))?;
+        self.finished()
+    }
+
+    /// With each piece beside a neighbour, however far round that takes them.
+    fn glued(mut self) -> Result<Shape> {
+        let angles = self.surface_angles();
+        glue(&mut self.pieces, angles);
+        self.finished()
+    }
+
+    /// How many of the parameters, u first, go round.
+    fn surface_angles(&self) -> usize {
+        match self.surface {
+            Surface::Torus { .. } => 2,
+            Surface::Cylinder { .. } | Surface::Cone { .. } | Surface::Sphere { .. } | Surface::Revolution => 1,
+            _ => 0,
+        }
+    }
+
+    fn finished(self) -> Result<Shape> {
+        let border = border(&self.pieces);
+        let wires = wires(&border, (!self.is_exact).then(|| f64::from(self.face.sense())))?;
+        let mut traced = HashSet::new();
+        for Coedge { piece, edge, .. } in &border {
+            // The kernel finds an edge on a plane whenever it needs to.
+            if !self.surface.is_plane() {
+                let map = [piece.signs.x, piece.signs.y, piece.shift.x, piece.shift.y];
+                ffi::retrace(&edge.0, &piece.face.0, &self.face.0, &map, !traced.insert(*edge))?;
             }
-            Ok((edge, points))
-        };
-        let uses = face.edge_uses().into_iter().filter(|edge| edge.sense() != 0).map(sample).collect::<Result<_>>()?;
-        let piece = Self { face, signs, shift: there.coords - signs.component_mul(&middle.coords), uses };
-        let fits = |uv: Point2<f64>| (target.at(piece.place(uv)).0 - patch.at(uv).0).norm() < 1e-7;
-        if piece.points().all(fits) { Ok(piece) } else { Err(Error::new("the pieces have different poles")) }
-    }
-
-    fn points(&self) -> impl Iterator<Item = Point2<f64>> {
-        self.uses.iter().flat_map(|(_, points)| *points)
-    }
-
-    fn place(&self, uv: Point2<f64>) -> Point2<f64> {
-        (self.signs.component_mul(&uv.coords) + self.shift).into()
-    }
-
-    fn span(&self, axis: usize) -> (f64, f64) {
-        let values = self.points().map(|uv| self.place(uv)[axis]);
-        values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
-    }
-}
-
-fn one_face(faces: &[Shape]) -> Result<Shape> {
-    let target = faces[0].patch()?;
-    let mut pieces = faces.iter().map(|face| Piece::on(face, &target)).collect::<Result<Vec<_>>>()?;
-    unroll(&mut pieces, 0)?;
-    if matches!(target.surface()?, Surface::Torus { .. }) {
-        unroll(&mut pieces, 1)?;
-    }
-    let (border, joined) = (border(&pieces), Shape(ffi::bare_face(&faces[0].0)?));
-    let wires = wires(&border)?;
-    let mut traced = HashSet::new();
-    for Use { piece, edge, .. } in &border {
-        let map = [piece.signs.x, piece.signs.y, piece.shift.x, piece.shift.y];
-        ffi::retrace(&edge.0, &piece.face.0, &joined.0, &map, !traced.insert(*edge))?;
-    }
-    let joined = joined.with_children(&wires)?;
-    if joined.is_valid() { Ok(joined) } else { Err(Error::new("the joined face is not valid")) }
-}
-
-/// Shifts the pieces by whole turns, so that together they span as little as they can.
-fn unroll(pieces: &mut [Piece<'_>], axis: usize) -> Result<()> {
-    let spans: Vec<(f64, f64)> = pieces.iter().map(|piece| piece.span(axis)).collect();
-    let turns = |low: f64, start: f64| ((low - start + SAME_PLACE) / TAU).floor() * TAU;
-    let width = |start: f64| spans.iter().map(|(low, high)| high - turns(*low, start) - start).fold(0.0, f64::max);
-    let starts = spans.iter().map(|(low, _)| (width(*low), low - turns(*low, 0.0)));
-    let narrowest = starts.reduce(|best, next| if next.0 < best.0 - SAME_PLACE { next } else { best });
-    let (_, start) = narrowest.filter(|(width, _)| *width < TAU + SAME_PLACE).ok_or_else(|| Error::new("no seam"))?;
-    pieces.iter_mut().zip(&spans).for_each(|(piece, (low, _))| piece.shift[axis] -= turns(*low, start));
-    Ok(())
-}
-
-fn border<'a>(pieces: &'a [Piece<'a>]) -> Vec<Use<'a>> {
-    let placed = |piece: &'a Piece<'a>| {
-        piece.uses.iter().map(move |(edge, points)| Use { piece, edge, points: points.map(|uv| piece.place(uv)) })
-    };
-    let mut uses: Vec<Use<'a>> = pieces.iter().flat_map(placed).collect();
-    let mut middles: HashMap<&Shape, Vec<Point2<f64>>> = HashMap::new();
-    uses.iter().for_each(|using| middles.entry(using.edge).or_default().push(using.points[SAMPLES / 2]));
-    uses.retain(|using| !matches!(middles[using.edge][..], [a, b] if (a - b).norm() < SAME_PLACE));
-    uses
-}
-
-fn wires(border: &[Use<'_>]) -> Result<Vec<Shape>> {
-    let ends = border.iter().map(|using| using.edge.ends()).collect::<Result<Vec<_>>>()?;
-    let mut leaving: HashMap<&Shape, Vec<usize>> = HashMap::new();
-    ends.iter().enumerate().for_each(|(i, [start, _])| leaving.entry(start).or_default().push(i));
-    let next = |i: usize| {
-        let adjoins = |j: &&usize| (border[**j].points[0] - border[i].points[SAMPLES - 1]).norm() < SAME_PLACE;
-        match leaving.get(&ends[i][1]).into_iter().flatten().filter(adjoins).collect::<Vec<_>>()[..] {
-            [&only] => Ok(only),
-            _ => Err(Error::new("the joined face would touch itself")),
+            if !self.is_exact && piece.gap > EXACT / 100.0 {
+                // The gap was only sampled.
+                ffi::widen(&edge.0, 1.5 * piece.gap)?;
+            }
         }
-    };
-    let (mut wires, mut taken) = (Vec::new(), vec![false; border.len()]);
-    for mut at in 0..border.len() {
-        let mut edges = Vec::new();
-        while !std::mem::replace(&mut taken[at], true) {
-            edges.push(border[at].edge);
-            at = next(at)?;
-        }
-        if !edges.is_empty() {
-            wires.push(Shape::container(Kind::Wire, edges)?);
-        }
+        let joined = self.face.with_children(&wires)?;
+        if joined.is_valid() { Ok(joined) } else { Err(Error::new("the joined face is not valid")) }
     }
-    Ok(wires)
 }

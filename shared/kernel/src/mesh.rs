@@ -1,13 +1,14 @@
 //! Triangles on faces.
 
-use nalgebra::{Point3, Vector3};
+use nalgebra::{Point2, Point3, Vector3};
 
-use crate::{Result, Shape};
+use crate::{Patch, Path, Result, Shape};
 
 #[cxx::bridge(namespace = "billet")]
 mod ffi {
     struct RawMesh {
         points: Vec<f64>,
+        parameters: Vec<f64>,
         normals: Vec<f64>,
         triangles: Vec<u32>,
         lines: Vec<u32>,
@@ -45,8 +46,34 @@ pub enum Method {
 ///
 /// Triangles stray about `tolerance` from their face, and a piece of an edge turns by at most `angle`.
 pub fn triangulate(shape: &Shape, tolerance: f64, angle: f64, method: Method) -> Result<Vec<FaceMesh>> {
+    let meshes = triangulate_with_parameters(shape, tolerance, angle, method)?;
+    Ok(meshes.into_iter().map(|(mesh, _)| mesh).collect())
+}
+
+/// As [`triangulate`], with the face's parameters at each point.
+pub fn triangulate_with_parameters(
+    shape: &Shape,
+    tolerance: f64,
+    angle: f64,
+    method: Method,
+) -> Result<Vec<(FaceMesh, Vec<Point2<f64>>)>> {
     let meshes = ffi::triangulate(&shape.deep_copy()?.0, tolerance, angle, method == Method::Delabella)?;
-    Ok(meshes.iter().map(FaceMesh::from_raw).collect())
+    let parameters = |raw: &ffi::RawMesh| raw.parameters.as_chunks().0.iter().map(|&uv| Point2::from(uv)).collect();
+    Ok(meshes.iter().map(|raw| (FaceMesh::from_raw(raw), parameters(raw))).collect())
+}
+
+impl Path {
+    /// The ends of its smooth spans, from the edge's first parameter to its last.
+    pub fn knots(&self) -> &[f64] {
+        &self.breaks
+    }
+}
+
+impl Patch {
+    /// The ends of its smooth spans in u and in v.
+    pub fn knots(&self) -> Result<[Vec<f64>; 2]> {
+        self.breaks()
+    }
 }
 
 impl FaceMesh {

@@ -1,5 +1,7 @@
 //! Reads and writes the geometry in STEP files.
 
+mod damage;
+
 pub use self::ffi::{Fault, Fit};
 use crate::{Result, Shape};
 
@@ -29,8 +31,24 @@ mod ffi {
         end: f64,
     }
 
+    /// What an entity means for the solids that are read.
+    enum Role {
+        /// It gives their shape, their place or their unit.
+        Geometry,
+        /// It is of a kind that ties shapes to products.
+        Structure,
+        None,
+    }
+
+    struct EntityRole {
+        entity: u32,
+        role: Role,
+    }
+
     struct Contents {
         solids: UniquePtr<RawShape>,
+        sheets: UniquePtr<RawShape>,
+        entities: Vec<EntityRole>,
         face_names: Vec<String>,
         faults: Vec<Fault>,
         open_solids: Vec<u32>,
@@ -57,7 +75,7 @@ mod ffi {
             edges: &[Fit],
             tolerance: f64,
         ) -> Result<UniquePtr<CxxVector<RawShape>>>;
-        fn write_step(solids: &RawShape) -> Result<String>;
+        fn write_step(solids: &RawShape, pcurves: bool) -> Result<String>;
     }
 }
 
@@ -67,6 +85,7 @@ pub struct Contents {
     pub solids: Vec<Shape>,
     /// For the faces of each solid in turn; empty where the file has none.
     pub face_names: Vec<String>,
+    /// If there are solids, only the faults that bear on them.
     pub faults: Vec<Fault>,
     /// The entities that should be solids, but whose faces do not close.
     pub open_solids: Vec<u32>,
@@ -79,9 +98,15 @@ pub struct Contents {
 }
 
 impl Fault {
-    /// Many systems leave out labels, and the exponents of units, that the standard asks for.
+    /// Many systems leave out labels, and the exponents of units, that the standard asks for, or give a unit's parts
+    /// in another order.
     pub fn is_harmless(&self) -> bool {
-        ["(name)", "(description)", "(dimensions)"].iter().any(|label| self.message.contains(label))
+        self.is_in_a_label() || ["(dimensions)", "alphabetic order"].iter().any(|words| self.message.contains(words))
+    }
+
+    fn is_in_a_label(&self) -> bool {
+        self.message.contains("not a quoted String")
+            || ["(name)", "(description)"].iter().any(|label| self.message.contains(label))
     }
 
     /// After such a fault, [`read`] gives no solids.
@@ -97,10 +122,14 @@ fn stops_reading(fault: &Fault) -> bool {
 /// Gives no solids if there are more than `most_faces` faces.
 pub fn read(text: &str, most_faces: usize) -> Result<Contents> {
     let found = ffi::read_step(text, most_faces)?;
+    let (solids, mut faults) = (Shape(found.solids).children(), found.faults);
+    if !solids.is_empty() {
+        faults = damage::bearing(&faults, text, &found.entities, found.unplaced_solids > 0);
+    }
     Ok(Contents {
-        solids: Shape(found.solids).children(),
+        solids,
         face_names: found.face_names,
-        faults: found.faults,
+        faults,
         open_solids: found.open_solids,
         unplaced_solids: found.unplaced_solids,
         loose_faces: found.loose_faces,
@@ -108,6 +137,11 @@ pub fn read(text: &str, most_faces: usize) -> Result<Contents> {
         has_unit: found.has_unit,
         too_many_faces: found.too_many_faces,
     })
+}
+
+/// The faces of a file that belong to no solid, as a compound. They are not checked.
+pub fn read_sheets(text: &str) -> Result<Shape> {
+    Ok(Shape(ffi::read_step(text, usize::MAX)?.sheets))
 }
 
 /// A solid with some faces and edges on simpler geometry, and what became of each of its faces. It is not checked.
@@ -119,5 +153,10 @@ pub fn refit(solid: &Shape, faces: &[Fit], edges: &[Fit], tolerance: f64) -> Res
 /// The entities that make up solids or shells, numbered from 1, with no header and no product. The face at place `N` in
 /// [`Shape::faces`] has the name `@N`.
 pub fn entities(solids: &Shape) -> Result<String> {
-    Ok(ffi::write_step(&solids.deep_copy()?.0)?)
+    Ok(ffi::write_step(&solids.deep_copy()?.0, true)?)
+}
+
+/// As [`entities`], with edges only as curves in space. A reader then finds them on their faces by itself.
+pub fn entities_without_pcurves(solids: &Shape) -> Result<String> {
+    Ok(ffi::write_step(&solids.deep_copy()?.0, false)?)
 }

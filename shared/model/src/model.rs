@@ -123,7 +123,7 @@ impl Model {
             return Ok(self);
         }
         let _stage = tracing::info_span!(target: "billet::stage", "merge").entered();
-        let merge = || Ok(Box::new(Self::new(self.body.merged()?, self.units, self.warnings.clone())));
+        let merge = || Ok(Box::new(Self::new(self.body.merged_with_same_names()?, self.units, self.warnings.clone())));
         self.merged.get_or_init(merge).as_deref().map_err(Clone::clone)
     }
 

@@ -17,3 +17,4 @@ mod support;
 mod topology;
 mod tutorial;
 mod upgrade;
+mod warnings;

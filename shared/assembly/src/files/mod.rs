@@ -9,13 +9,18 @@ mod view;
 use std::collections::HashSet;
 
 use billet_document::{Problem, Result, Units};
-use billet_export::{Instance, Product, escape_xml, write_step_assembly};
+use billet_export::{Instance, Product, StepFile, escape_xml};
 
 use crate::Assembly;
 
 impl Assembly {
-    /// A STEP assembly that holds each part once. Components with no part are left out.
+    /// The bytes of [`Self::step_file`].
     pub fn step(&self) -> Result<Vec<u8>> {
+        Ok(self.step_file()?.bytes)
+    }
+
+    /// A STEP assembly that holds each part once. Components with no part are left out.
+    pub fn step_file(&self) -> Result<StepFile> {
         if self.solids.is_empty() {
             return Err(
                 Problem::invalid("no component has a part, so there is nothing to write as STEP").at("/components")
@@ -34,7 +39,7 @@ impl Assembly {
         let instance =
             |(index, product)| Instance { name: self.mechanism.id(index), product, pose: self.solution.poses[index] };
         let instances: Vec<Instance<'_>> = self.solid_components().map(instance).collect();
-        write_step_assembly("assembly", &products.collect::<Result<Vec<_>>>()?, &instances)
+        StepFile::of_assembly("assembly", &products.collect::<Result<Vec<_>>>()?, &instances)
     }
 }
 

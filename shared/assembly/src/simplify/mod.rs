@@ -12,6 +12,7 @@ mod study;
 mod tracer;
 
 use billet_document::{Problem, Result, Store};
+use billet_export::StepFile;
 use billet_lod::{Levels, Need};
 use billet_model::Builder;
 
@@ -90,6 +91,11 @@ impl Assembly {
 impl Simplified {
     pub fn step(&self) -> Result<Vec<u8>> {
         self.assembly.step()
+    }
+
+    /// As [`Self::step`], with the warnings about the file.
+    pub fn step_file(&self) -> Result<StepFile> {
+        self.assembly.step_file()
     }
 
     /// With the sweep, if there is one, as an animation.

@@ -59,7 +59,7 @@ fn run(request: &Request<'_>) -> Result<Answer> {
             format.answer(archive)
         }
         ADAMS => format.answer(assembly.adams()),
-        Format::STEP => format.answer(assembly.step()?),
+        Format::STEP => super::export::step(assembly.step_file()?),
         Format::GLB => format.answer(assembly.glb()?),
         Format::HTML => format.answer(assembly.html(&report)?),
         _ => Answer::json(&report),

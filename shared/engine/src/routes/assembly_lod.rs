@@ -62,7 +62,7 @@ fn run(request: &Request<'_>) -> Result<Answer> {
     let simplified =
         Assembly::solve(&request.json()?, &request.builder)?.simplified(&budget, &request.builder, request.store)?;
     let answer = match *format {
-        Format::STEP => format.answer(simplified.step()?),
+        Format::STEP => super::export::step(simplified.step_file()?),
         Format::GLB => format.answer(simplified.glb()?),
         Format::HTML => format.answer(simplified.html()?),
         _ => Answer::json(&simplified.report),

@@ -42,7 +42,7 @@ fn run(request: &Request<'_>) -> Result<Answer> {
         Format::SVG => format.answer(concept.svg(level)?),
         Format::GLB => format.answer(concept.glb(level)?),
         Format::HTML => format.answer(concept.html(level)?),
-        Format::STEP => format.answer(concept.step()?),
+        Format::STEP => super::export::step(concept.step_file()?),
         _ => Answer::json(concept.report()),
     };
     let (report, mut notes) = (concept.report(), concept.report().notes());

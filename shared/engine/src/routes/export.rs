@@ -1,7 +1,7 @@
 //! Files for other programs.
 
 use billet_document::{Part, Result, Units};
-use billet_export::{Color, Drawing, Mesh, Product, Scene, write_step};
+use billet_export::{Color, Drawing, Mesh, Product, Scene, StepFile};
 use billet_kernel::Shape;
 use billet_model::Model;
 
@@ -60,18 +60,23 @@ pub(super) fn file(format: &Format, model: &Model, part: Option<&Part>, title: &
     if *format == Format::STEP {
         let mut names = model.face_names()?;
         let face_names: Vec<String> = shape.faces().iter().map(|face| names.remove(face).unwrap_or_default()).collect();
-        return Ok(format.answer(write_step(&Product { name: title, shape: &shape, face_names: &face_names })?));
+        return Ok(step(StepFile::of_part(&Product { name: title, shape: &shape, face_names: &face_names })?));
     }
-    let mesh = Mesh::of(&shape, Some(tolerance))?;
-    Ok(format.answer(match *format {
-        Format::STL => mesh.stl()?,
+    let (mesh, warning) = Mesh::with_warning(&shape, Some(tolerance), model.units)?;
+    let body = match *format {
+        Format::STL => mesh.stl_within(tolerance)?,
         Format::SVG => drawing(model, part, title, &shape, &mesh)?.into(),
         _ => {
             let mut scene = Scene::default();
             scene.add(title, mesh, Color::STEEL);
             scene.glb()?
         }
-    }))
+    };
+    Ok(format.answer(body).warning_of(warning.as_slice()))
+}
+
+pub(super) fn step(file: StepFile) -> Answer {
+    Answer { warnings: file.warnings, ..Format::STEP.answer(file.bytes) }
 }
 
 fn drawing(model: &Model, part: Option<&Part>, title: &str, shape: &Shape, mesh: &Mesh) -> Result<String> {

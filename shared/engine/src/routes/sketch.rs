@@ -34,5 +34,5 @@ fn run(request: &Request<'_>) -> Result<Answer> {
     );
     let answer =
         if *request.format() == Format::SVG { Format::SVG.answer(solved.svg()) } else { Answer::json(&report) };
-    Ok(Answer { summary: Some(summary), flagged: conflicting > 0, ..answer })
+    Ok(Answer { summary: Some(summary), flagged: conflicting > 0, ..answer.warning_of(&report.warnings) })
 }

@@ -10,9 +10,9 @@ use super::text::{unreadable, whole_text};
 /// Faces in a file, each instance in an assembly counted.
 const MOST_FACES: usize = 500_000;
 /// Gaps between faces above this, in millimetres, are reported.
-const LOOSE: f64 = 0.01;
+pub(super) const LOOSE: f64 = 0.01;
 /// Gaps above this share of a solid's size mean that its faces do not belong together.
-const TORN: f64 = 0.02;
+pub(super) const TORN: f64 = 0.02;
 
 /// The solids of a STEP file, in millimetres.
 #[derive(Clone, Debug)]
@@ -111,6 +111,9 @@ fn check(solid: &Shape) -> Result<Bounds> {
     let unsound = |cause: String| Problem::invalid(format!("is unsound: {cause}"));
     let bounds = solid.loose_bounds().map_err(|error| unsound(error.to_string()))?;
     let reach = bounds.min.coords.amax().max(bounds.max.coords.amax());
+    if bounds.is_empty() || !bounds.diagonal().is_finite() {
+        return Err(unsound("its size cannot be measured".into()));
+    }
     if reach > limits::COORDINATE {
         return Err(Problem::over_limit(format!("reaches {reach:e} mm; the limit is {:e} mm", limits::COORDINATE)));
     }
@@ -125,7 +128,7 @@ fn check(solid: &Shape) -> Result<Bounds> {
         return Err(unsound(format!("its faces miss each other by up to {}", Units::Mm.show(solid.tolerance()))));
     }
     let volume = solid.volume().map_err(|error| unsound(error.to_string()))?;
-    if solid.subshapes(Kind::Shell).is_empty() || volume <= 0.0 {
+    if solid.subshapes(Kind::Shell).is_empty() || volume.is_nan() || volume <= 0.0 {
         return Err(unsound("it encloses no volume".into()));
     }
     Ok(bounds)
@@ -143,8 +146,9 @@ fn warnings(contents: &step::Contents, boxes: &[Bounds]) -> Vec<Warning> {
             format!("ignored {} that no product uses", counted(contents.unplaced_solids, "solid")),
         );
     }
-    if let Some(fault) = contents.faults.iter().find(|fault| !fault.is_harmless()) {
-        warn("damaged_file", format!("the file is damaged {}, outside the solids that were read", describe(fault)));
+    if let Some(fault) = contents.faults.first() {
+        let risk = "so a solid may be missing, out of place or of another shape or size";
+        warn("damaged_file", format!("the file is damaged {}, {risk}", describe(fault)));
     }
     if !contents.has_unit {
         warn("no_unit", "the file names no unit of length, so it was read as millimetres".into());

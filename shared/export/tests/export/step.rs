@@ -4,7 +4,7 @@ use std::io::Write;
 use billet_document::Code;
 use billet_document::part::Op;
 use billet_export::{Imported, Instance, Product, read_step, write_step, write_step_assembly};
-use billet_kernel::Shape;
+use billet_kernel::{Kind, Shape};
 use nalgebra::{Isometry3, Point3, Vector3};
 
 use crate::shapes::{HOSTILE, PLATE_VOLUME, assert_close, ball, block, combined, plate, ring};
@@ -204,4 +204,60 @@ fn splines_that_are_planes_or_cylinders_are_recognised() {
         4
     );
     assert_eq!((file.face_names.iter().flatten().count(), codes(&file)), (9, vec!["recognised_surfaces"]));
+}
+
+fn with_entities(text: &str, entities: &str) -> String {
+    text.replace("ENDSEC;\nEND", &format!("{entities}\nENDSEC;\nEND"))
+}
+
+#[test]
+fn faults_in_colours_annotations_and_names_are_no_damage() {
+    let text = written(&plate());
+    let forms = [
+        with_entities(&text, "#9001 = SURFACE_STYLE_RENDERING($,#9002);\n#9002 = COLOUR_RGB('',1.,0.,0.);"),
+        with_entities(&text, "#9001 = FLATNESS_TOLERANCE('','',#9003,#9004);\n#9002 = COLOUR_RGB('',red,0.,0.);"),
+        text.replace("'part'", "'部品 Деталь'"),
+        text.replace("'part'", "Деталь"),
+        text.replace(
+            "(NAMED_UNIT(*) SI_UNIT($,.STERADIAN.) SOLID_ANGLE_UNIT())",
+            "(SOLID_ANGLE_UNIT() NAMED_UNIT(*) SI_UNIT($,.STERADIAN.))",
+        ),
+    ];
+    for form in forms {
+        let file = read(&form);
+        assert_close(file.shape.volume().unwrap(), PLATE_VOLUME, 1e-9);
+        assert!(form != text && file.warnings.is_empty(), "{:?}", file.warnings);
+    }
+}
+
+#[test]
+fn damage_that_can_move_or_lose_an_instance_is_told() {
+    let shape = block([0.0; 3], [10.0; 3]);
+    let instances =
+        [100.0, 200.0].map(|x| Instance { name: "", product: 0, pose: Isometry3::translation(x, 0.0, 0.0) });
+    let products = [Product { name: "block", shape: &shape, face_names: &[] }];
+    let text = String::from_utf8(write_step_assembly("pair", &products, &instances).unwrap()).unwrap();
+    let (usage, placement) =
+        (entity(&text, "NEXT_ASSEMBLY_USAGE_OCCURRENCE").1, entity(&text, "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION").1);
+    let forms = [
+        text.replace(placement, ""),
+        text.replace(placement, &placement.replace("CONTEXT_", "CONTEXT")),
+        text.replace(placement, &placement.replace('(', "((")),
+        text.replace(usage, &usage.replacen(",#", ",#99", 2)),
+        text.replace("SI_UNIT($,.RADIAN.)", "SI_UNIT($,.RADIUM.)"),
+    ];
+    for (place, form) in forms.iter().enumerate() {
+        match read_step(form.as_bytes()) {
+            Ok(file) => assert!(codes(&file).contains(&"damaged_file"), "form {place}: {:?}", file.warnings),
+            Err(problem) => assert_eq!(problem.code, Code::Unreadable, "form {place}"),
+        }
+    }
+}
+
+#[test]
+fn a_solid_that_no_form_brings_back_is_refused() {
+    let faces = block([0.0; 3], [10.0; 3]).faces();
+    let open = Shape::container(Kind::Solid, [&Shape::container(Kind::Shell, &faces[1..]).unwrap()]).unwrap();
+    let problem = write_step(&Product { name: "open", shape: &open, face_names: &[] }).unwrap_err();
+    assert!(problem.detail.contains("cannot be written as STEP: read back"), "{problem}");
 }

@@ -12,7 +12,7 @@ mod walls;
 use std::collections::BTreeSet;
 
 use billet_document::{Problem, Result, Units, Unproven, Warning};
-use billet_export::{Product, Strut, write_step_sheets};
+use billet_export::{Product, StepFile, Strut};
 use billet_kernel::{Kind, Shape};
 use billet_model::{Body, Model};
 use nalgebra::Point3;
@@ -134,8 +134,13 @@ impl Abstraction {
         groups(count, &(0..count).collect::<Vec<_>>(), links.iter()).len()
     }
 
-    /// One shell and lines, in millimetres. Their names give each member's id, and its thickness or its section.
+    /// The bytes of [`Self::step_file`].
     pub fn step(&self, title: &str) -> Result<Vec<u8>> {
+        Ok(self.step_file(title)?.bytes)
+    }
+
+    /// One shell and lines, in millimetres. Their names give each member's id, and its thickness or its section.
+    pub fn step_file(&self, title: &str) -> Result<StepFile> {
         if self.sheets.is_empty() && self.beams.is_empty() {
             return Err(Problem::failed(match self.warnings.first() {
                 Some(warning) => format!("no thin wall and no slender stretch was found, and {}", warning.detail),
@@ -149,7 +154,7 @@ impl Abstraction {
                 sheet.faces.len()
             ]
         });
-        write_step_sheets(
+        StepFile::of_sheets(
             &Product { name: title, shape: &shape, face_names: &names.collect::<Vec<_>>() },
             &self.struts(),
         )

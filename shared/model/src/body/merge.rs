@@ -1,24 +1,49 @@
 //! Merges neighbouring faces that lie on one surface.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use billet_kernel::{Error, Result, Shape, join, unify};
 
 use super::Body;
 use crate::topology::Skeleton;
 
+/// Where a bore touches a wall along an edge, joining the bore's pieces dissolves that edge, and the two faces of the
+/// wall become one.
+#[derive(Clone, Copy, PartialEq)]
+enum Pinches {
+    Dissolved,
+    Kept,
+}
+
+impl Skeleton {
+    /// The edges to keep. The kernel's idea of one plane is not ours, and it must not merge what is counted apart.
+    fn borders(&self) -> Vec<Shape> {
+        self.edges.iter().flat_map(|edge| &edge.pieces).chain(&self.pinches).cloned().collect()
+    }
+}
+
 impl Body {
     /// The same solid with as few faces and edges as the kernel can merge without spoiling it.
     pub fn merged(&self) -> Result<Self> {
+        self.merged_up_to(Pinches::Dissolved)
+    }
+
+    /// As [`Body::merged`], but every face that is counted and named stays one of its own.
+    pub(crate) fn merged_with_same_names(&self) -> Result<Self> {
+        self.merged_up_to(Pinches::Kept)
+    }
+
+    fn merged_up_to(&self, pinches: Pinches) -> Result<Self> {
         let mut skeleton = Skeleton::of(self, true)?;
         let mut whole = Self { solids: Some(self.shape()?), ..self.clone() };
-        if let Ok(Some(joined)) = whole.with_curved_faces_joined(&skeleton) {
+        if let Ok(Some(joined)) = whole.with_curved_faces_joined(&skeleton, pinches) {
             (skeleton, whole) = (Skeleton::of(&joined, true)?, joined);
         }
         if skeleton.is_minimal() {
             return Ok(whole);
         }
-        if let Ok(merged) = whole.unified(&skeleton.pinches, true) {
+        let borders = skeleton.borders();
+        if let Ok(merged) = whole.unified(&borders, true) {
             return Ok(merged);
         }
         // Halves the set of faces to merge until those that the kernel spoils are found and left as they are.
@@ -29,7 +54,7 @@ impl Body {
         for _ in 0..24 {
             let Some((from, to)) = pending.pop() else { break };
             let left = (0..split.len()).filter(|&i| !taken[i] && !(from..to).contains(&i));
-            let kept: Vec<Shape> = left.flat_map(|i| split[i]).chain(&skeleton.pinches).cloned().collect();
+            let kept: Vec<Shape> = left.flat_map(|i| split[i]).chain(&borders).cloned().collect();
             match whole.unified(&kept, false) {
                 Ok(merged) => {
                     taken[from..to].fill(true);
@@ -41,19 +66,21 @@ impl Body {
         }
         let remaining = Skeleton::of(&best, true)?;
         let kept: Vec<Shape> =
-            remaining.faces.iter().flat_map(|face| &face.cuts).chain(&remaining.pinches).cloned().collect();
+            remaining.faces.iter().flat_map(|face| face.cuts.clone()).chain(remaining.borders()).collect();
         Ok(best.unified(&kept, true).unwrap_or(best))
     }
 
     /// None if no curved face is in pieces.
-    fn with_curved_faces_joined(&self, skeleton: &Skeleton) -> Result<Option<Self>> {
+    fn with_curved_faces_joined(&self, skeleton: &Skeleton, pinches: Pinches) -> Result<Option<Self>> {
+        let kept: HashSet<&Shape> = skeleton.pinches.iter().filter(|_| pinches == Pinches::Kept).collect();
+        let is_free = |pieces: &Vec<Shape>| pieces.iter().flat_map(Shape::edges).all(|edge| !kept.contains(&edge));
         let curved = |pieces: &&Vec<usize>| {
             let surface = self.faces[pieces[0]].surface;
             pieces.len() > 1 && surface.is_analytic() && !surface.is_plane()
         };
         let shapes = |pieces: &Vec<usize>| pieces.iter().map(|&i| self.faces[i].shape().clone()).collect();
         let groups: Vec<Vec<Shape>> =
-            skeleton.faces.iter().map(|face| &face.pieces).filter(curved).map(shapes).collect();
+            skeleton.faces.iter().map(|face| &face.pieces).filter(curved).map(shapes).filter(is_free).collect();
         if groups.is_empty() {
             return Ok(None);
         }

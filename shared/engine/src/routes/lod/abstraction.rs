@@ -102,7 +102,7 @@ pub(super) fn answer(
     }
     let warnings = [levels.warnings(), doubts].concat();
     if *format == Format::STEP {
-        return Ok(Answer { warnings, ..format.answer(found.step(title)?) });
+        return Ok(crate::routes::export::step(found.step_file(title)?).warning_of(&warnings));
     }
     let (units, size) = (model.units, model.body().loose_bounds().diagonal());
     let joints = found.joints.iter().map(|joint| JointListing {

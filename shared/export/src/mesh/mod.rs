@@ -1,8 +1,17 @@
 //! Checked triangle meshes, grouped by face.
 
-use billet_document::{Problem, Result, Units};
-use billet_kernel::mesh::{FaceMesh, Method, triangulate};
-use billet_kernel::{Bounds, Shape, Surface};
+mod domain;
+mod fallback;
+mod gauge;
+mod mesher;
+mod outline;
+mod polyline;
+mod refine;
+mod search;
+
+use billet_document::{Problem, Result, Units, Warning};
+use billet_kernel::mesh::FaceMesh;
+use billet_kernel::{Bounds, Shape};
 use nalgebra::{Point3, Vector3};
 
 use crate::Welded;
@@ -12,20 +21,8 @@ const USUAL: f64 = 2e-4;
 const FINEST: f64 = 1e-5;
 /// The most that one piece of an edge turns: 15°.
 const TURN: f64 = 0.2618;
-/// On spheres and tori the mesher strays up to this many times as far as it is asked to.
-const BULGE: f64 = 2.5;
-
-/// On a face with more loops than this, Watson's method takes far more time and memory than the other.
-const MANY_LOOPS: usize = 150;
-
-/// Each try's share of the tolerance and of the turn, and its method. Odd shares move every point.
-const TRIES: [(f64, f64, Method); 5] = [
-    (1.0, 1.0, Method::Watson),
-    (0.83, 0.87, Method::Delabella),
-    (0.47, 0.61, Method::Watson),
-    (0.23, 0.41, Method::Delabella),
-    (0.11, 0.29, Method::Watson),
-];
+/// In one mesh. As STL that is 200 MB, and making it takes about a quarter of a kernel process's default memory.
+const MOST_TRIANGLES: usize = 4_000_000;
 
 /// Triangles and edge lines in millimetres.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -34,45 +31,23 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    /// One [`FaceMesh`] for each of the shape's faces, in their order. A mesh of solids is checked against their
-    /// volume, and made again another way if it is open.
+    /// One [`FaceMesh`] for each of the shape's faces, in their order. Each triangle is measured against its face, and
+    /// a mesh of solids against their volume. One that strays or is open is made again another way.
+    /// It is refused if it strays further than the tolerance and the gaps between the shape's own faces.
     pub fn of(shape: &Shape, tolerance: Option<f64>) -> Result<Self> {
-        let _stage = tracing::info_span!(target: "billet::stage", "mesh").entered();
-        if shape.faces().is_empty() {
-            return Ok(Self::default());
+        let best = search::best(shape, tolerance, Units::Mm)?;
+        match best.shortfall(Units::Mm) {
+            Some(detail) if !best.is_near() => Err(Problem::failed(format!("the shape cannot be meshed: {detail}"))),
+            _ => Ok(best.mesh),
         }
-        let bounds = shape.loose_bounds()?;
-        let tolerance = Self::tolerance_for(&bounds, tolerance, Units::Mm)?;
-        let exact = (!shape.solids().is_empty()).then(|| shape.moments(bounds.center())).transpose()?;
-        let bulges = |face: &Shape| matches!(face.surface(), Ok(Surface::Sphere { .. } | Surface::Torus { .. }));
-        let asked = if shape.faces().iter().any(bulges) { tolerance / BULGE } else { tolerance };
-        let (mut cracked, mut cause) = (None, String::new());
-        let mut tries = TRIES;
-        if shape.faces().iter().any(|face| face.children().len() > MANY_LOOPS) {
-            tries.sort_by_key(|(_, _, method)| matches!(method, Method::Watson));
-        }
-        for (finer, smoother, method) in tries {
-            let mesh = match triangulate(shape, asked * finer, TURN * smoother, method) {
-                Ok(faces) => Self { faces },
-                Err(error) => {
-                    cause = error.to_string();
-                    continue;
-                }
-            };
-            let bare = mesh.faces.iter().filter(|face| face.triangles.is_empty()).count();
-            let fits = exact.map_or(bare == 0, |exact| {
-                (mesh.volume() - exact.volume()).abs() <= exact.area() * (tolerance + shape.tolerance())
-            });
-            if fits && (exact.is_none() || mesh.welded().open_edges() == 0) {
-                return Ok(mesh);
-            }
-            cause = if bare > 0 { format!("{bare} faces get no triangles") } else { "its volume is wrong".into() };
-            // It will do for a picture, though not for STL.
-            if fits && bare == 0 {
-                cracked.get_or_insert(mesh);
-            }
-        }
-        cracked.ok_or_else(|| Problem::failed(format!("the shape cannot be meshed: {cause}")))
+    }
+
+    /// As [`Mesh::of`], with a warning if no mesh keeps the tolerance, which is in millimetres. Messages speak in
+    /// `units`.
+    pub fn with_warning(shape: &Shape, tolerance: Option<f64>, units: Units) -> Result<(Self, Option<Warning>)> {
+        let best = search::best(shape, tolerance, units)?;
+        let warning = best.shortfall(units).map(|detail| Warning::new("coarse_mesh", None, detail));
+        Ok((best.mesh, warning))
     }
 
     /// The tolerance in millimetres for a shape in these bounds. A refusal speaks in `units`.
