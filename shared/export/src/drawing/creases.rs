@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use nalgebra::{Point3, Vector3};
 
+use super::silhouette::is_traced;
 use super::view::View;
 use crate::Mesh;
 use crate::weld::bits;
@@ -55,7 +56,11 @@ impl Crease {
                 }
             }
         }
-        sides.values().map(|sides| Self::between(sides)).collect()
+        let traced: Vec<bool> = mesh.faces.iter().map(is_traced).collect();
+        let crease = |sides: &Vec<Side>| {
+            Some(Self::between(sides)).filter(|own| own.sharp || own.between_faces || !traced[sides[0].face])
+        };
+        sides.values().filter_map(crease).collect()
     }
 
     fn between(sides: &[Side]) -> Self {

@@ -6,6 +6,7 @@ mod notes;
 mod screen;
 mod shade;
 mod sheet;
+mod silhouette;
 mod strokes;
 mod svg;
 mod view;

@@ -6,6 +6,7 @@ use nalgebra::{Point2, Point3};
 
 use super::creases::{Crease, Role};
 use super::screen::Screen;
+use super::silhouette::silhouette;
 use super::view::View;
 use crate::Mesh;
 
@@ -28,8 +29,9 @@ impl Strokes {
     pub fn of(mesh: &Mesh, creases: &[Crease], view: &View, with_hidden: bool) -> Self {
         let screen = Screen::new(mesh, view);
         let (mut visible, mut tangent, mut hidden) = (Vec::new(), Vec::new(), Vec::new());
-        for (crease, role) in creases.iter().filter_map(|crease| Some((crease, crease.role(view)?))) {
-            let line: [Point3<f64>; 2] = crease.ends.map(|end| view.point(end));
+        let traced = mesh.faces.iter().flat_map(|face| silhouette(face, view)).map(|ends| (ends, Role::Outline));
+        for (ends, role) in creases.iter().filter_map(|crease| Some((crease.ends, crease.role(view)?))).chain(traced) {
+            let line: [Point3<f64>; 2] = ends.map(|end| view.point(end));
             let piece = |shares: [f64; 2]| shares.map(|share| line[0].lerp(&line[1], share).xy());
             let mut from = 0.0;
             for [start, end] in screen.hidden(line).into_iter().chain([[1.0, 1.0]]) {
