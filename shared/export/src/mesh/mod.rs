@@ -21,7 +21,7 @@ const USUAL: f64 = 2e-4;
 const FINEST: f64 = 1e-5;
 /// The most that one piece of an edge turns: 15°.
 const TURN: f64 = 0.2618;
-/// In one mesh. As STL that is 200 MB, and making it takes about a quarter of a kernel process's default memory.
+/// In one mesh. As STL that is 200 MB, and making it takes under a fifth of a kernel process's default memory.
 const MOST_TRIANGLES: usize = 4_000_000;
 
 /// Triangles and edge lines in millimetres.
