@@ -1,6 +1,6 @@
 //! Components and mates by number, with every end as a frame.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use billet_document::Units;
 use nalgebra::{Isometry3, Matrix3, Point3, Rotation3, UnitQuaternion, Vector3};
@@ -56,6 +56,8 @@ pub(crate) struct Mechanism {
     pub mates: Vec<Mate>,
     /// A typical distance between the mates of one component.
     pub size: f64,
+    /// By how much a mate may be off, if the document says so.
+    pub tolerance: Option<f64>,
 }
 
 /// All mates between two components.
@@ -95,8 +97,8 @@ impl Mate {
 }
 
 impl Mechanism {
-    pub fn new(units: Units, components: Vec<Component>, mates: Vec<Mate>) -> Self {
-        let mut mechanism = Self { units, components, mates, size: 1.0 };
+    pub fn new(units: Units, components: Vec<Component>, mates: Vec<Mate>, tolerance: Option<f64>) -> Self {
+        let mut mechanism = Self { units, components, mates, size: 1.0, tolerance };
         let points = mechanism.mate_points();
         let guesses = mechanism.components.iter().filter_map(|component| component.guess);
         let ends = mechanism.mates.iter().flat_map(|mate| mate.ends);
@@ -115,6 +117,23 @@ impl Mechanism {
             points[component].push(end.translation.vector);
         }
         points
+    }
+
+    /// The longest lever by which a rounded direction can throw one of `mates` off: the distance between two of them on
+    /// one component, or between fixed components their distance from their origins. It is at least the size.
+    pub fn lever(&self, mates: &[usize]) -> f64 {
+        let ends = || mates.iter().flat_map(|&mate| self.mates[mate].between.into_iter().zip(self.mates[mate].ends));
+        let fixed: HashSet<usize> =
+            ends().map(|(component, _)| component).filter(|&c| self.components[c].fixed).collect();
+        let mut first = HashMap::new();
+        let levers = ends().map(|(component, end)| {
+            let point = end.translation.vector;
+            let is_turned = || self.components[component].guess.is_some_and(|pose| pose.rotation.angle() > 0.0);
+            let from_origin =
+                if fixed.len() > 1 && fixed.contains(&component) && is_turned() { point.norm() } else { 0.0 };
+            (point - *first.entry(component).or_insert(point)).norm().max(from_origin)
+        });
+        levers.fold(self.size, f64::max)
     }
 
     /// Sorts mates by the pair that they join, in the order of each pair's first.

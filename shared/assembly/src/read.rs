@@ -40,9 +40,10 @@ pub(crate) fn read(body: &Value, builder: &Builder<'_>) -> Result<Reading> {
     let mates = document.mates.iter().enumerate();
     let mates = mates.map(|(index, mate)| reader.mate(mate).map_err(|problem| problem.at(format!("/mates/{index}"))));
     let mates = mates.collect::<Result<_>>()?;
+    let tolerance = document.tolerance.map(|tolerance| *tolerance);
     let of_parts = solids.iter().flat_map(|solid| solid.part.warnings.iter().map(|warning| solid.claim(warning)));
     let warnings = suspects.warnings(body).into_iter().chain(of_parts).collect();
-    Ok(Reading { mechanism: Mechanism::new(document.units, components, mates), solids, sweep, warnings })
+    Ok(Reading { mechanism: Mechanism::new(document.units, components, mates, tolerance), solids, sweep, warnings })
 }
 
 /// Builds each part that is used once, whether components share it by name or repeat it word for word.

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use billet_assembly::Assembly;
 use billet_document::constrained::{ConstraintStatus, Status};
 use billet_document::{Result, Units, Warning, quoted};
 use billet_solver::Verdict;
 use schemars::JsonSchema;
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::design::{Form, Part, SIZES};
 use crate::detail::{Detailing, direction};
@@ -67,6 +68,7 @@ impl ConceptReport {
         let parts =
             design.parts.iter().map(|part| detailed(detailing, part, &mut warnings)).collect::<Result<Vec<_>>>()?;
         let motion = Motion::of(detailing)?;
+        let overlaps = interferences(detailing, &parts)?;
         let status = |(rule, verdict): (usize, &Verdict)| {
             let id = |rule: &usize| design.rules[*rule].id.clone();
             let (status, contradicts) = match verdict {
@@ -84,7 +86,7 @@ impl ConceptReport {
             intents: motion.intents()?,
             assembly: (!parts.is_empty()).then(|| motion.assembly(|part| Some(parts[part].as_ref()?.document.clone()))),
             parts: parts.into_iter().flatten().collect(),
-            warnings: [warnings, motion.warnings].concat(),
+            warnings: [warnings, motion.warnings, overlaps].concat(),
         })
     }
 
@@ -141,6 +143,17 @@ fn placed(detailing: &Detailing<'_>, element: usize) -> PlacedElement {
         ways: placed.ways.clone(),
         lacks: own.lacks(),
     }
+}
+
+/// The overlaps among the parts that are fully detailed. They are drawn in place, so no mates are needed.
+fn interferences(detailing: &Detailing<'_>, parts: &[Option<DetailedPart>]) -> Result<Vec<Warning>> {
+    let component = |part: &DetailedPart| json!({"id": part.id, "fixed": true, "part": part.document});
+    let components: Vec<Value> = parts.iter().flatten().map(component).collect();
+    if components.len() < 2 {
+        return Ok(Vec::new());
+    }
+    let assembly = json!({"units": detailing.design.units, "components": components});
+    Assembly::solve(&assembly, &detailing.builder)?.interference_warnings()
 }
 
 /// None while an element lacks its detail, or the part has only holes.

@@ -20,7 +20,13 @@ pub fn parse(bytes: &[u8]) -> Result<Value> {
     let text = decode(bytes)?;
     // Some Windows tools end a file with Ctrl-Z.
     let text = text.trim_end_matches(['\u{1A}', '\0']);
-    strictly(text).or_else(|_| strictly(&without_comments(text)))
+    strictly(text).or_else(|_| strictly(&without_comments(without_fence(text))))
+}
+
+/// What is copied from a page in Markdown often keeps its fence. The first line stays, empty.
+fn without_fence(text: &str) -> &str {
+    let inside = text.trim().strip_prefix("```").and_then(|rest| rest.strip_suffix("```"));
+    inside.map_or(text, |inside| inside.trim_start_matches(|c: char| c.is_ascii_alphanumeric()))
 }
 
 fn strictly(text: &str) -> Result<Value> {
@@ -67,6 +73,7 @@ fn advice(text: &str, error: &serde_json::Error) -> &'static str {
     match line[line.floor_char_boundary(error.column().saturating_sub(1))..].chars().next() {
         _ if !error.is_syntax() => "",
         Some('“' | '”' | '„' | '‘' | '’' | '\'') => "; text stands between straight double quotes",
+        Some('N' | 'I') if line.contains("NaN") || line.contains("Infinity") => "; a number must be finite",
         Some('#') => "; a comment starts with //",
         Some('.') => "; a number has a digit before its point",
         Some(c) if c.is_alphabetic() || "+*/".contains(c) => {

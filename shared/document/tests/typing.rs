@@ -30,6 +30,7 @@ fn length(units: &str, text: &str) -> Result<f64, Problem> {
 fn comments_and_trailing_commas_are_skipped_but_not_in_text() {
     let text = "// größe\r{\"a\": /* 1,\n2 */ [1,\u{A0}2, /**/ ], \"b\": \"//x /*,]*/\\\"\", // last\n}/* end */";
     assert_eq!(parse(text.as_bytes()), Ok(json!({"a": [1, 2], "b": "//x /*,]*/\""})));
+    assert_eq!(parse(b"```json\n[1]\n```\n"), Ok(json!([1])));
     for text in ["[,]", "[1,,]", "{,}", "[1 2]", "[1/**/2]", "{} /* open", "// only", "{'a': 1}", "[1],"] {
         assert_eq!(parse(text.as_bytes()).unwrap_err().code, Code::Unreadable, "{text}");
     }

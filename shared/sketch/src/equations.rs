@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use billet_document::constrained::Relation;
-use billet_solver::{Rank, System, Unknown};
+use billet_solver::{Rank, State, System, Unknown};
 
 use crate::figure::{Curve, Figure};
 use crate::rule::{Item, Rule};
@@ -113,6 +113,22 @@ impl<'a> Builder<'a> {
             }
         }
         builder
+    }
+
+    /// The unknowns' values for another figure of the same sketch.
+    pub fn state(&self, figure: &Figure) -> State {
+        let mut state = self.system.guess().clone();
+        for (Point([x, y]), at) in self.points.iter().zip(&figure.points) {
+            state.set_number(*x, at.x);
+            state.set_number(*y, at.y);
+        }
+        for (curve, radius) in self.radii.iter().enumerate() {
+            radius
+                .zip(figure.round(curve))
+                .into_iter()
+                .for_each(|(radius, round)| state.set_number(radius, round.radius));
+        }
+        state
     }
 
     fn point(&mut self, point: usize) -> Point {

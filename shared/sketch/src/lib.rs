@@ -6,6 +6,7 @@ mod loops;
 mod profiles;
 mod report;
 mod rule;
+mod shape;
 mod solve;
 mod svg;
 

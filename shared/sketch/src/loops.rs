@@ -56,7 +56,7 @@ pub(crate) fn rings(figure: &Figure, curves: &[usize]) -> Result<(Vec<Ring>, Vec
 }
 
 /// For each point, the first point at the same place.
-fn corners(figure: &Figure) -> Vec<usize> {
+pub(crate) fn corners(figure: &Figure) -> Vec<usize> {
     let cell = (figure.extent() * 1e-8).max(1e-12);
     let mut taken: HashMap<[i64; 2], usize> = HashMap::new();
     let corner = |(index, point): (usize, &Point2<f64>)| {

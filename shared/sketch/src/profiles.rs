@@ -31,7 +31,7 @@ impl Solved<'_> {
                 if open.is_empty() { String::new() } else { format!(": {} leave a gap", self.curve_list(&open)) };
             return Err(Problem::invalid(format!("the sketch has no closed loop{loose}")).at("/curves"));
         }
-        let mut warnings = Vec::new();
+        let mut warnings = self.warnings.clone();
         if !open.is_empty() {
             let detail = format!("these curves are in no closed loop, and are left out: {}", self.curve_list(&open));
             warnings.push(Warning::new("open_curves", None, detail));

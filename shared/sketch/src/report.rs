@@ -71,7 +71,7 @@ impl Solved<'_> {
             free: self.free,
             loose: loose_points.chain(loose_radii).collect(),
             constraints: (0..self.verdicts.len()).map(|index| self.status(index)).collect(),
-            warnings: Vec::new(),
+            warnings: self.warnings.clone(),
         }
     }
 

@@ -95,6 +95,11 @@ impl Rule {
         }
     }
 
+    /// Whether it sets a size or an angle, and not only how things lie to each other.
+    pub fn is_dimension(&self) -> bool {
+        matches!(self.relation, Relation::Angle { .. }) || self.length().is_some_and(|length| length > 0.0)
+    }
+
     /// The two points that it puts at one place, if any.
     pub fn joins(&self) -> Option<[usize; 2]> {
         let together = self.relation == Relation::Coincident || self.length() == Some(0.0);

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use billet_document::constrained::{Drawing, Relation};
-use billet_document::{Result, Units};
+use billet_document::{Result, Units, Warning, quoted};
 use billet_solver::{Search, Verdict, span};
 use nalgebra::{Point2, Vector1, Vector2};
 use petgraph::unionfind::UnionFind;
@@ -11,6 +11,7 @@ use petgraph::unionfind::UnionFind;
 use crate::equations::Builder;
 use crate::figure::{Curve, Figure};
 use crate::rule::Rule;
+use crate::shape::{flipped_corner, reversed_arc, scaled};
 
 /// A solved sketch.
 pub struct Solved<'a> {
@@ -24,6 +25,7 @@ pub struct Solved<'a> {
     pub(crate) motions: Vec<Vec<Vector2<f64>>>,
     /// For each curve, whether it is a circle whose radius can still change.
     pub(crate) free_radii: Vec<bool>,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 /// Solves all constraints that can hold together. The rest are set aside, which is no error here.
@@ -54,6 +56,12 @@ pub fn solve(drawing: Drawing<'_>) -> Result<Solved<'_>> {
 fn solve_with<'a>(drawing: Drawing<'a>, guess: &Figure, rules: &[Rule], touches: &[Option<usize>]) -> Solved<'a> {
     let mut builder = Builder::new(guess, size(guess, rules));
     let numbers: Vec<usize> = rules.iter().zip(touches).map(|(rule, &touch)| builder.add(rule, touch)).collect();
+    for (_, &number) in rules.iter().zip(&numbers).filter(|(rule, _)| rule.is_dimension()) {
+        builder.system.mark_dimension(number);
+    }
+    if let Some(scaled) = scaled(guess, rules) {
+        builder.system.set_scaled_guess(builder.state(&scaled));
+    }
     let selection = builder.system.select(Search::Nearby);
     let (state, freedom) = (&selection.state, &selection.freedom);
 
@@ -81,6 +89,7 @@ fn solve_with<'a>(drawing: Drawing<'a>, guess: &Figure, rules: &[Rule], touches:
     let changes = |radius| !span(rates(radius).map(Vector1::new)).is_empty();
     Solved {
         drawing,
+        warnings: other_branch(drawing, guess, &figure, selection.is_continued).into_iter().collect(),
         figure,
         rules: rules.to_vec(),
         verdicts: numbers.iter().map(verdict).collect(),
@@ -88,6 +97,18 @@ fn solve_with<'a>(drawing: Drawing<'a>, guess: &Figure, rules: &[Rule], touches:
         motions: motions.collect(),
         free_radii: builder.radii.iter().map(|radius| radius.is_some_and(changes)).collect(),
     }
+}
+
+/// A corner may change its hand in a gradual change too, as when an angle passes 180°. That is then as it should be.
+fn other_branch(drawing: Drawing<'_>, guess: &Figure, solved: &Figure, is_continued: bool) -> Option<Warning> {
+    let id = |curve: usize| quoted(&drawing.curves[curve].id);
+    let arc = reversed_arc(guess, solved).map(|arc| format!("the arc {} runs the other way round", id(arc)));
+    let corner =
+        || flipped_corner(guess, solved).map(|[a, b]| format!("the corner of {} and {} has flipped", id(a), id(b)));
+    let change = arc.or_else(|| (!is_continued).then(corner)?)?;
+    let detail =
+        format!("no solution with the guess's shape was found: {change}; check the dimensions, or guess closer");
+    Some(Warning::new("other_branch", None, detail))
 }
 
 /// The largest dimension, unless it is far from the guess's: a wild value must not loosen the tolerance of the rest.

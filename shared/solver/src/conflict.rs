@@ -3,7 +3,6 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use crate::inquiry::{FEW, Inquiry};
-use crate::system::Sink;
 use crate::{Equations, Search, State, System};
 
 /// Beyond this many constraints, a wide search is too slow to confirm a conflict.
@@ -41,6 +40,7 @@ impl<'a> Admission<'a> {
         let equations = Equations::new(self.system, &all);
         let solved = match candidates {
             [_] => (equations.solve(&self.state, self.search))
+                .or_else(|| self.system.continued(&all))
                 .or_else(|| equations.solve(&self.system.guess, Search::Downhill)),
             _ => equations.solve(&self.state, Search::Branch),
         };
@@ -121,10 +121,7 @@ impl System {
         let mut constraints = admission.explain(chosen[position]);
         constraints.push(chosen[position]);
         constraints.sort_unstable();
-        let (closest, mut sink) = (Equations::new(self, &constraints).descend(&admission.state), Sink::default());
-        for constraint in constraints.iter().map(|&index| &self.constraints[index]) {
-            (constraint.function)(self, &constraint.uses, &closest, &mut sink);
-        }
-        Err(Conflict { constraints, miss: sink.largest })
+        let miss = self.miss(&constraints, &Equations::new(self, &constraints).descend(&admission.state));
+        Err(Conflict { constraints, miss })
     }
 }

@@ -6,11 +6,8 @@ use std::ops::Range;
 use crate::factor::Factor;
 use crate::layout::{Arrival, Layout};
 use crate::system::Sink;
-use crate::{Noise, Rank, State, System};
+use crate::{Noise, Rank, State, System, Tolerance};
 
-/// The largest residual of an equation that holds. Solving goes on to the limit of the arithmetic, so this matters
-/// only where redundant constraints were written with rounded numbers.
-pub(crate) const HOLDS: f64 = 1e-8;
 /// A guard's length under this share of the size has vanished.
 const VANISHED: f64 = 1e-6;
 /// Rows are scaled to length 1, but a row with almost no slope is not blown up.
@@ -102,7 +99,15 @@ impl<'a> Equations<'a> {
 
     /// Whether all hold at `state`.
     pub fn hold(&self, state: &State) -> bool {
-        self.linearize(state).worst() <= HOLDS && self.sound(state)
+        let (linear, Tolerance { holds, .. }) = (self.linearize(state), self.system.tolerance);
+        // A tolerance that was asked for bounds the residuals themselves, however long their levers are.
+        let is_within = |(residual, ignored): (&f64, &bool)| *ignored || residual.abs() <= holds;
+        let are_within = if self.system.tolerance == Tolerance::EXACT {
+            linear.worst() <= holds
+        } else {
+            linear.residuals.iter().zip(&self.ignored).all(is_within)
+        };
+        are_within && self.sound(state)
     }
 
     /// Whether no guarded length has vanished.

@@ -81,11 +81,16 @@ impl<'a> Factor<'a> {
     }
 
     /// The part of `vector` that no row taken sees, if the damping is tiny.
-    pub fn null_part(&self, mut vector: Vec<f64>) -> Vec<f64> {
+    pub fn null_part(&self, vector: Vec<f64>) -> Vec<f64> {
+        self.solve_normal(vector).into_iter().map(|entry| entry * self.damping * self.damping).collect()
+    }
+
+    /// Solves RᵀR x = `vector`.
+    pub fn solve_normal(&self, mut vector: Vec<f64>) -> Vec<f64> {
         for (columns, row) in self.rows() {
             let share = vector[columns[0]] / row[0];
             columns.iter().zip(row).skip(1).for_each(|(&column, entry)| vector[column] -= share * entry);
-            vector[columns[0]] = share * self.damping * self.damping;
+            vector[columns[0]] = share;
         }
         self.back_substitute(vector)
     }

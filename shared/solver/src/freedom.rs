@@ -4,10 +4,8 @@ use nalgebra::{SVector, Vector3};
 
 use crate::equations::Member;
 use crate::factor::Factor;
-use crate::{Equations, Noise, Search, State, Unknown};
+use crate::{Equations, Noise, Search, State, Tolerance, Unknown};
 
-/// A row closer than this to the others depends on them, and a motion slower than this is none.
-const DEPENDENT: f64 = 1e-6;
 /// A row closer than this is taken last, since it would magnify the noise in all rows after it.
 const WEAK: f64 = 1e-2;
 const TINY_DAMPING: f64 = 1e-13;
@@ -42,9 +40,17 @@ impl Freedom {
 
 /// An orthonormal basis of what rates span, noise aside.
 pub fn span<const D: usize>(vectors: impl IntoIterator<Item = SVector<f64, D>>) -> Vec<SVector<f64, D>> {
+    span_above(Tolerance::EXACT.noise(), vectors)
+}
+
+/// As [`span`], for rates with more `noise`.
+pub fn span_above<const D: usize>(
+    noise: f64,
+    vectors: impl IntoIterator<Item = SVector<f64, D>>,
+) -> Vec<SVector<f64, D>> {
     let (mut rest, mut basis): (Vec<_>, Vec<SVector<f64, D>>) = (vectors.into_iter().collect(), Vec::new());
     while let Some(longest) = rest.iter().max_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared())) {
-        if basis.len() == D || longest.norm() <= DEPENDENT {
+        if basis.len() == D || longest.norm() <= noise {
             break;
         }
         let unit = basis.iter().fold(*longest, |vector, other| vector - other * other.dot(&vector)).normalize();
@@ -81,7 +87,7 @@ impl Equations<'_> {
 
     /// With `in_order`, a row is independent if it is so of the constraints before it.
     pub(crate) fn basis(&self, state: &State, in_order: bool) -> Basis<'_> {
-        let linear = self.linearize(state);
+        let (linear, dependent) = (self.linearize(state), self.system.tolerance.dependent);
         let (mut factor, mut scaled) = (Factor::new(&self.layout, TINY_DAMPING), Vec::new());
         let mut independent = vec![false; linear.residuals.len()];
         // Takes a row that is at least this far from the others, and says whether it should be offered again.
@@ -92,11 +98,11 @@ impl Equations<'_> {
                 factor.insert(&member.columns, &scaled, 0.0);
                 independent[row] = true;
             }
-            distance > DEPENDENT && distance <= least
+            distance > dependent && distance <= least
         };
         for batch in self.members.chunks(if in_order { 1 } else { usize::MAX }) {
             let mut waiting: Vec<_> = batch.iter().flat_map(|m| m.rows.clone().map(move |row| (m, row))).collect();
-            for least in [WEAK, WEAK * WEAK, DEPENDENT] {
+            for least in [WEAK, WEAK * WEAK, 0.0].map(|least| least.max(dependent)) {
                 waiting.retain(|&(member, row)| offer(member, row, least));
             }
         }

@@ -9,28 +9,32 @@
 
 mod blocks;
 mod conflict;
+mod continuation;
 mod dual;
 mod equations;
 mod factor;
 mod freedom;
 mod inquiry;
 mod layout;
+mod mobility;
 mod nearest;
 mod newton;
 mod noise;
 mod select;
 mod state;
 mod system;
+mod tolerance;
 mod vector;
 
 pub use blocks::{Block, blocks};
 pub use conflict::Conflict;
 pub use dual::Dual;
 pub use equations::Equations;
-pub use freedom::{Freedom, Rate, SAMPLES, span};
+pub use freedom::{Freedom, Rate, SAMPLES, span, span_above};
 pub use newton::Search;
 pub use noise::Noise;
 pub use select::{Selection, Verdict};
 pub use state::{State, Unknown};
 pub use system::{Rank, Rows, System, Values};
+pub use tolerance::Tolerance;
 pub use vector::{Frame, Vector};

@@ -7,7 +7,7 @@ use crate::{Equations, Rank, Search, State, System};
 
 const STEPS: usize = 80;
 /// The share of a guarded length that must be left.
-const SHRUNK: f64 = 0.2;
+pub(crate) const SHRUNK: f64 = 0.2;
 const ROUNDS: usize = 8;
 
 /// Slides a solution of `chosen` along its freedoms towards the guess.
@@ -34,7 +34,12 @@ pub(crate) fn nearest(system: &System, chosen: &[usize], solution: State) -> Sta
                 *sink.residuals.last_mut().expect("a guard has a row") -= kept;
             });
             chosen.push(system.constraints.len());
-            system.constraints.push(Constraint { rank: Rank::Required, uses: measure.uses, function });
+            system.constraints.push(Constraint {
+                rank: Rank::Required,
+                is_dimension: false,
+                uses: measure.uses,
+                function,
+            });
         }
     }
     solution
@@ -54,6 +59,9 @@ impl Equations<'_> {
     /// Projected gradient descent with Barzilai-Borwein steps. It stops at the first state that is not `fit`.
     fn slide(&self, mut state: State, fit: impl Fn(&State) -> bool) -> State {
         let mut last: Option<(Vec<f64>, f64)> = None;
+        // A pose can turn over by a size that passes through zero. In a plane, nothing turns over.
+        let is_plane = self.system.slots.iter().all(|slot| slot.width <= 1);
+        let guards = Equations::new(self.system, if is_plane { &self.guards } else { &[] });
         for _ in 0..STEPS {
             let (basis, home) = (self.basis(&state, false), self.step_home(&state));
             let distance = dot(&home, &home);
@@ -70,7 +78,8 @@ impl Equations<'_> {
             let nearer = (0..8).map(|tries| first / f64::from(1 << (2 * tries))).find_map(|share| {
                 let next = self.solve(&self.stepped(&state, &pull, share), Search::Branch)?;
                 let home = self.step_home(&next);
-                (dot(&home, &home) <= distance * (1.0 + 1e-13)).then_some((next, share))
+                (dot(&home, &home) <= distance * (1.0 + 1e-13) && guards.keep_sense(&state, &next))
+                    .then_some((next, share))
             });
             let Some((next, share)) = nearer else { break };
             (state, last) = (next, Some((pull, share)));
@@ -79,9 +88,14 @@ impl Equations<'_> {
     }
 
     fn step_home(&self, state: &State) -> Vec<f64> {
+        self.step_between(state, &self.system.guess)
+    }
+
+    /// The step from `state` to `goal`, as far as it is anchored.
+    pub(crate) fn step_between(&self, state: &State, goal: &State) -> Vec<f64> {
         let mut step = vec![0.0; self.layout.width()];
         for (place, (slot, columns)) in self.system.slots.iter().zip(&self.layout.columns).enumerate() {
-            let home = slot.step_home(&state.0[place], &self.system.guess.0[place]);
+            let home = slot.step_home(&state.0[place], &goal.0[place]);
             step[columns.clone()].copy_from_slice(&home[..slot.width]);
         }
         step

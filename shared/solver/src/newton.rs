@@ -2,13 +2,11 @@
 
 use std::f64::consts::PI;
 
-use crate::equations::{HOLDS, Linear};
-use crate::{Equations, Noise, State};
+use crate::equations::Linear;
+use crate::{Equations, Noise, State, Tolerance};
 
 /// Residuals this small, for coordinates up to 1, are the noise of the arithmetic.
 const EXACT: f64 = 4e-15;
-/// Under this damping, the noise in redundant rows would push the state along its freedoms.
-const LEAST_DAMPING: f64 = 3e-8;
 const STEPS: usize = 200;
 /// A careful step turns no body by more radians than this, and changes no row's slopes by a greater share.
 const STRIDE: f64 = 0.5;
@@ -91,8 +89,8 @@ impl Equations<'_> {
     fn turned(&self, start: &State) -> Vec<State> {
         let (system, mut starts) = (self.system, Vec::new());
         let constraints = self.members.iter().map(|member| member.constraint);
-        let mut broken =
-            constraints.filter(|&index| system.residuals(index, start).iter().any(|row| row.abs() > HOLDS));
+        let mut broken = constraints
+            .filter(|&index| system.residuals(index, start).iter().any(|row| row.abs() > system.tolerance.holds));
         let mut places: Vec<usize> = broken.next().into_iter().flat_map(|index| system.movable(index)).collect();
         places.sort_by_key(|&place| system.slots[place].anchored[1]);
         for place in places {
@@ -121,18 +119,18 @@ impl Equations<'_> {
     fn follow(&self, start: &State) -> State {
         let (mut state, mut linear) = (start.clone(), self.linearize(start));
         let (mut progress, mut caution, mut longest) = (Progress::new(0.01), 0.1, f64::INFINITY);
-        let reach = self.reach(start);
+        let (reach, Tolerance { holds, least_damping, .. }) = (self.reach(start), self.system.tolerance);
         for _ in 0..STEPS {
             let worst = linear.worst();
             if worst <= EXACT * reach || !worst.is_finite() || self.reach(&state) > RUNAWAY * reach {
                 break;
             }
-            let step = self.step(&linear, (caution * worst.min(0.1)).max(LEAST_DAMPING));
+            let step = self.step(&linear, (caution * worst.min(0.1)).max(least_damping));
             let length = step.iter().fold(0.0, |length: f64, entry| length.max(entry.abs()));
             let first = (STRIDE / self.turn(&step)).min(longest / length).min(1.0);
-            let shares = (0..if worst <= HOLDS { 1 } else { 24 }).map(|halvings| first / f64::from(1 << halvings));
+            let shares = (0..if worst <= holds { 1 } else { 24 }).map(|halvings| first / f64::from(1 << halvings));
             let mut tries = shares.map(|share| (share, self.attempt(&state, &linear, &step, share)));
-            let least_gain = if worst <= HOLDS { 0.3 } else { 0.0 };
+            let least_gain = if worst <= holds { 0.3 } else { 0.0 };
             let found = tries.find(|(_, (_, next, gain))| *gain > least_gain && self.bend(&linear, next) <= STRIDE);
             let Some((share, (next_state, next, gain))) = found else { break };
             (state, linear) = (next_state, next);
@@ -149,9 +147,10 @@ impl Equations<'_> {
     pub(crate) fn descend(&self, start: &State) -> State {
         let (mut state, mut linear) = (start.clone(), self.linearize(start));
         let (mut progress, mut damping, reach) = (Progress::new(0.002), 0.1, self.reach(start));
+        let Tolerance { holds, least_damping, .. } = self.system.tolerance;
         for _ in 0..STEPS {
             let worst = linear.worst();
-            if worst <= HOLDS {
+            if worst <= holds {
                 return self.follow(&state);
             }
             if !worst.is_finite() || damping > 1e3 || self.reach(&state) > RUNAWAY * reach {
@@ -160,7 +159,7 @@ impl Equations<'_> {
             let step = self.step(&linear, damping);
             let (next_state, next, gain) = self.attempt(&state, &linear, &step, (1.0 / self.turn(&step)).min(1.0));
             if gain > 0.0 {
-                (state, linear, damping) = (next_state, next, (damping / 2.5).max(LEAST_DAMPING));
+                (state, linear, damping) = (next_state, next, (damping / 2.5).max(least_damping));
                 if progress.stalled(gain) {
                     break;
                 }

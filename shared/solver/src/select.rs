@@ -3,7 +3,6 @@
 use rayon::prelude::*;
 
 use crate::conflict::Admission;
-use crate::equations::HOLDS;
 use crate::inquiry::EFFORT;
 use crate::layout::Arrival;
 use crate::nearest::nearest;
@@ -33,6 +32,8 @@ pub struct Selection {
     /// By the numbers that [`System::add`] gave.
     pub verdicts: Vec<Verdict>,
     pub freedom: Freedom,
+    /// False if no gradual change of the dimensions was found that leads here, so that the branch may be another.
+    pub is_continued: bool,
 }
 
 impl System {
@@ -42,8 +43,9 @@ impl System {
         let solved: Vec<Selection> = pieces.par_iter().map(|piece| piece.system.select_piece(search)).collect();
         let freedom = Freedom { count: 0, rates: vec![[Rate::default(); SAMPLES]; self.slots.len()] };
         let verdicts = vec![Verdict::Used; self.constraints.len()];
-        let mut whole = Selection { state: self.guess.clone(), verdicts, freedom };
+        let mut whole = Selection { state: self.guess.clone(), verdicts, freedom, is_continued: true };
         for (piece, part) in pieces.iter().zip(solved) {
+            whole.is_continued &= part.is_continued;
             whole.freedom.count += part.freedom.count;
             for (local, &place) in piece.unknowns.iter().enumerate() {
                 whole.state.0[place] = part.state.0[local];
@@ -65,22 +67,28 @@ impl System {
         let mut taken = [&required[..], &defaults].concat();
         // A default must give way sooner than push the solution to another branch.
         let at_once = if defaults.is_empty() { Search::Nearby } else { Search::Branch };
-        let start = self.shifted(&taken);
-        let state = Equations::new(self, &taken).solve(&start, at_once).unwrap_or_else(|| {
-            let mut admission = Admission::new(self, &start, search);
-            self.admit(&mut admission, &required, &defaults, &mut verdicts);
-            taken = admission.taken;
-            // What is set aside leaves no trace in the solution.
-            Equations::new(self, &taken).solve(&self.shifted(&taken), Search::Branch).unwrap_or(admission.state)
+        let mut continued = self.continued(&taken);
+        let state = continued.clone().unwrap_or_else(|| {
+            let start = self.shifted(&taken);
+            Equations::new(self, &taken).solve(&start, at_once).unwrap_or_else(|| {
+                let mut admission = Admission::new(self, &start, search);
+                self.admit(&mut admission, &required, &defaults, &mut verdicts);
+                taken = admission.taken;
+                // What is set aside leaves no trace in the solution.
+                continued = self.continued(&taken);
+                let direct = || Equations::new(self, &taken).solve(&self.shifted(&taken), Search::Branch);
+                continued.clone().or_else(direct).unwrap_or(admission.state)
+            })
         });
+        let is_continued = continued.is_some() || taken.iter().all(|&index| !self.constraints[index].is_dimension);
         let state = nearest(self, &taken, state);
         let (needed, freedom) = self.judge(&taken, &state);
         taken.iter().filter(|&&index| !needed[index]).for_each(|&index| verdicts[index] = Verdict::Redundant);
-        Selection { state, verdicts, freedom }
+        Selection { state, verdicts, freedom, is_continued }
     }
 
     /// The guess with its positions fitted and nothing turned. From far off, Newton's method would turn bodies over.
-    fn shifted(&self, chosen: &[usize]) -> State {
+    pub(crate) fn shifted(&self, chosen: &[usize]) -> State {
         if self.slots.iter().all(|slot| slot.width <= 1) {
             return self.guess.clone();
         }
@@ -113,7 +121,7 @@ impl System {
         for &index in defaults {
             if admission.taken.contains(&index) {
                 verdicts[index] = Verdict::Used;
-            } else if self.residuals(index, &admission.state).iter().all(|row| row.abs() <= HOLDS) {
+            } else if self.residuals(index, &admission.state).iter().all(|row| row.abs() <= self.tolerance.holds) {
                 verdicts[index] = Verdict::Redundant;
             }
         }

@@ -6,7 +6,7 @@ use nalgebra::{Isometry3, Vector3};
 use petgraph::unionfind::UnionFind;
 
 use crate::state::Slot;
-use crate::{Dual, Frame, State, Unknown, Vector};
+use crate::{Dual, Frame, State, Tolerance, Unknown, Vector};
 
 /// How much a constraint counts. Within a rank, earlier constraints win.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +33,8 @@ type Function = dyn Fn(&System, &[usize], &State, &mut Sink) + Send + Sync;
 #[derive(Clone)]
 pub(crate) struct Constraint {
     pub rank: Rank,
+    /// Its value may be far from what the guess has.
+    pub is_dimension: bool,
     /// The places of its unknowns in the state, in the order of its derivatives.
     pub uses: Vec<usize>,
     pub function: Arc<Function>,
@@ -44,6 +46,8 @@ pub struct System {
     pub(crate) size: f64,
     pub(crate) slots: Vec<Slot>,
     pub(crate) guess: State,
+    pub(crate) scaled_guess: Option<State>,
+    pub(crate) tolerance: Tolerance,
     pub(crate) constraints: Vec<Constraint>,
 }
 
@@ -58,7 +62,33 @@ pub(crate) struct Piece {
 impl System {
     /// `size` is a typical length of the model. Tolerances are shares of it.
     pub fn new(size: f64) -> Self {
-        Self { size, slots: Vec::new(), guess: State::default(), constraints: Vec::new() }
+        Self {
+            size,
+            slots: Vec::new(),
+            guess: State::default(),
+            scaled_guess: None,
+            tolerance: Tolerance::EXACT,
+            constraints: Vec::new(),
+        }
+    }
+
+    pub fn tolerance(&self) -> Tolerance {
+        self.tolerance
+    }
+
+    pub fn set_tolerance(&mut self, tolerance: Tolerance) {
+        self.tolerance = tolerance;
+    }
+
+    /// Says that a constraint sets a length or an angle. [`System::select`] changes those gradually from what the
+    /// guess has, so that the solution keeps the guess's shape.
+    pub fn mark_dimension(&mut self, constraint: usize) {
+        self.constraints[constraint].is_dimension = true;
+    }
+
+    /// Gives the guess at the scale of the dimensions, as a second start. All unknowns must have been made.
+    pub fn set_scaled_guess(&mut self, scaled: State) {
+        self.scaled_guess = Some(scaled);
     }
 
     pub fn length(&mut self, guess: f64) -> Unknown {
@@ -143,7 +173,7 @@ impl System {
         let function = move |system: &System, places: &[usize], state: &State, sink: &mut Sink| {
             equations(&Values { system, names: &names, places, state }, &mut Rows { size: system.size, width, sink });
         };
-        self.constraints.push(Constraint { rank, uses, function: Arc::new(function) });
+        self.constraints.push(Constraint { rank, is_dimension: false, uses, function: Arc::new(function) });
         self.constraints.len() - 1
     }
 
@@ -194,6 +224,10 @@ impl System {
             } else {
                 adopt(item);
             }
+        }
+        for Piece { system, unknowns, .. } in &mut pieces {
+            let own = |whole: &State| State(unknowns.iter().map(|&place| whole.0[place]).collect());
+            (system.scaled_guess, system.tolerance) = (self.scaled_guess.as_ref().map(own), self.tolerance);
         }
         pieces
     }

@@ -22,6 +22,14 @@ impl Group {
         component == self.reference || mechanism.components[component].fixed
     }
 
+    pub fn is_guessed(&self, mechanism: &Mechanism) -> bool {
+        self.moving(mechanism).all(|component| mechanism.components[component].guess.is_some())
+    }
+
+    pub fn has_loop(&self, mechanism: &Mechanism) -> bool {
+        mechanism.links(self.mates.iter().copied()).len() > self.moving(mechanism).count()
+    }
+
     pub fn moving(&self, mechanism: &Mechanism) -> impl Iterator<Item = usize> {
         self.components.iter().copied().filter(|&component| !self.holds(mechanism, component))
     }

@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 
 use billet_document::Result;
 use billet_document::assembly::JointType;
-use billet_solver::State;
+use billet_solver::{State, Tolerance};
 use nalgebra::{Point3, Vector3};
 
 use super::rig::Rig;
@@ -31,7 +31,7 @@ pub(crate) fn joints(rig: &Rig<'_>, state: &State, mates: &[usize]) -> Result<(u
     let nearby = LazyCell::new(|| equations.wander(state, NEARBY).map(|state| (equations.freedom(&state), state)));
     let joint = |link: Link| {
         let (between @ [a, b], point) = (link.between, mechanism.mates[link.mates[0]].ends[0] * Point3::origin());
-        let pair = Rig::new(mechanism, [(a, rig.pose(state, a), true), (b, rig.pose(state, b), false)], &link.mates);
+        let pair = rig.part([(a, rig.pose(state, a), true), (b, rig.pose(state, b), false)], &link.mates);
         let mut alone = pair.system.guess().clone();
         pair.engage(&mut alone)?;
         let allowed = Twists::of(&pair, &alone, &pair.equations(|_, _| true).freedom(&alone), between, point);
@@ -44,7 +44,7 @@ pub(crate) fn joints(rig: &Rig<'_>, state: &State, mates: &[usize]) -> Result<(u
             form.joint = JointType::Other;
         }
         let here = Twists::of(rig, state, &freedom, between, point);
-        let effective = if here.0.len() >= allowed.0.len() {
+        let effective = if here.basis.len() >= allowed.basis.len() {
             form.joint
         } else {
             here.with(nearby.as_ref().map(|(freedom, state)| Twists::of(rig, state, freedom, between, point))).1
@@ -84,10 +84,16 @@ fn joint_frame(mechanism: &Mechanism, link: &Link, form: &Form, second: Pose) ->
 }
 
 /// How the second of each pair can move against the first with all mates closed, whether they are mated or not.
-pub(crate) fn plays(mechanism: &Mechanism, poses: &[Pose], pairs: &[[usize; 2]]) -> Result<Vec<Play>> {
+pub(crate) fn plays(
+    mechanism: &Mechanism,
+    poses: &[Pose],
+    tolerance: Tolerance,
+    pairs: &[[usize; 2]],
+) -> Result<Vec<Play>> {
     let members = mechanism.components.iter().zip(poses).enumerate().map(|(index, (c, pose))| (index, *pose, c.fixed));
     let mates: Vec<usize> = (0..mechanism.mates.len()).filter(|&mate| !mechanism.mates[mate].drive).collect();
-    let rig = Rig::new(mechanism, members, &mates);
+    let mut rig = Rig::new(mechanism, members, &mates);
+    rig.system.set_tolerance(tolerance);
     let (equations, mut state) = (rig.equations(|_, _| true), rig.system.guess().clone());
     rig.engage(&mut state)?;
     let freedom = equations.freedom(&state);
@@ -98,9 +104,9 @@ pub(crate) fn plays(mechanism: &Mechanism, poses: &[Pose], pairs: &[[usize; 2]])
         let here = twists(&state, &freedom);
         let in_world = |directions: Vec<Vector3<f64>>| directions.iter().map(|own| poses[pair[0]] * own).collect();
         let nearby = nearby.as_ref().map(|(freedom, state)| twists(state, freedom));
-        let (turns, slides, count) = (here.turns(), here.slides(), here.0.len());
+        let (turns, slides, count) = (here.turns(), here.slides(), here.basis.len());
         let (both, joint) = here.with(nearby);
-        let (turns, slides) = if joint != JointType::Other && both.0.len() > count {
+        let (turns, slides) = if joint != JointType::Other && both.basis.len() > count {
             (both.turns(), both.slides())
         } else {
             (turns, slides)

@@ -1,9 +1,11 @@
 //! Poses, joints and motion. Nothing here needs the kernel.
 
 mod drive;
+mod folds;
 mod groups;
 mod joints;
 mod rig;
+mod rounding;
 mod seat;
 mod solution;
 mod twists;

@@ -7,6 +7,7 @@ use billet_document::{Code, Problem, Result, Units, quoted};
 use billet_solver::{Conflict, Dual, Equations, Frame, Rank, Rows, State, System, Unknown};
 use nalgebra::{Translation3, Vector3};
 
+use super::rounding::COARSE_ROUNDING;
 use crate::mechanism::{Kind, Mechanism, Pose, z_of};
 
 /// Two bodies, and the turn of a coupling.
@@ -84,6 +85,13 @@ impl<'a> Rig<'a> {
         rig
     }
 
+    /// Another rig of the same mechanism and tolerance.
+    pub fn part(&self, members: impl IntoIterator<Item = (usize, Pose, bool)>, mates: &[usize]) -> Self {
+        let mut rig = Self::new(self.mechanism, members, mates);
+        rig.system.set_tolerance(self.system.tolerance());
+        rig
+    }
+
     fn add(&mut self, index: usize) {
         let mate = &self.mechanism.mates[index];
         let (kind, bodies) = (mate.kind, mate.between.map(|component| self.bodies[&component]));
@@ -119,6 +127,11 @@ impl<'a> Rig<'a> {
     pub fn chosen(&self, wanted: impl Fn(usize, Role) -> bool) -> Vec<usize> {
         let all = self.constraints.iter().enumerate();
         all.filter(|(_, (mate, role))| wanted(*mate, *role)).map(|(index, _)| index).collect()
+    }
+
+    /// The constraints that say how it can move.
+    pub fn undriven(&self) -> Vec<usize> {
+        self.chosen(|mate, _| !self.mechanism.mates[mate].drive)
     }
 
     pub fn equations(&self, wanted: impl Fn(usize, Role) -> bool) -> Equations<'_> {
@@ -191,8 +204,12 @@ impl<'a> Rig<'a> {
             }
             [_, angle] => format!("{}°", brief(angle.to_degrees())),
         };
-        let problem =
-            Problem::new(Code::Conflict, format!("{subject} hold; at the closest fit one is off by about {miss}"));
+        let misfit = conflict.miss[0].max(conflict.miss[1] * self.mechanism.size);
+        let is_slight = misfit <= COARSE_ROUNDING * self.mechanism.lever(&mates);
+        let advice =
+            if is_slight { "; if that comes from rounding, write more digits or set \"tolerance\"" } else { "" };
+        let detail = format!("{subject} hold; at the closest fit one is off by about {miss}{advice}");
+        let problem = Problem::new(Code::Conflict, detail);
         problem.with_ids(ids()).at(format!("/mates/{}", mates[mates.len() - 1]))
     }
 }

@@ -9,29 +9,57 @@ use billet_solver::{Equations, Noise, Search, State};
 use nalgebra::{UnitQuaternion, Vector3};
 
 use super::Group;
+use super::folds::folds;
 use super::rig::{Rig, Role};
 use crate::mechanism::{Kind, Mate, Mechanism, Pose, z_of};
 
 /// Assemblies of a loop with no guesses that are compared.
 const CANDIDATES: usize = 16;
+/// Other ways in which a folded loop is closed.
+const UNFOLDINGS: u64 = 8;
 
-/// Finds a state at which the `wanted` constraints hold, as near `start` as it can.
-pub(crate) fn seat(rig: &Rig<'_>, group: &Group, start: &State, wanted: fn(Role) -> bool) -> Result<State> {
-    let mechanism = rig.mechanism;
-    let equations = rig.equations(|_, role| wanted(role));
-    let guessed = group.moving(mechanism).all(|component| mechanism.components[component].guess.is_some());
-    // Parts that were drawn in place need no poses.
-    if (guessed || equations.hold(start))
-        && let Some(state) = solve(rig, &equations, start, Search::Nearby, wanted)
+/// Finds a state at which the `wanted` constraints hold, as near `start` as it can. It loosens the rig if they hold
+/// only within the tolerance.
+pub(crate) fn seat(rig: &mut Rig<'_>, group: &Group, start: &State, wanted: fn(Role) -> bool) -> Result<State> {
+    let was = rig.system.tolerance();
+    if let Some(state) = seat_nearby(rig, group, start, wanted) {
+        return Ok(state);
+    }
+    rig.loosen(group);
+    if let Some(state) = seat_nearby(rig, group, start, wanted) {
+        return Ok(state);
+    }
+    rig.system.set_tolerance(was);
+    if rig.is_exact()
+        && let Ok(Ok(state)) = search(rig, group, start, wanted)
     {
         return Ok(state);
     }
-    let has_loop = mechanism.links(group.mates.iter().copied()).len() > group.moving(mechanism).count();
+    rig.loosen(group);
+    search(rig, group, start, wanted)?.or_else(|closest| {
+        let in_turn = rig.system.solve_in_turn(&rig.chosen(|_, role| wanted(role)), &closest, Search::Anywhere);
+        in_turn.map_err(|conflict| rig.refusal(&conflict))
+    })
+}
+
+pub(super) fn seat_nearby(rig: &Rig<'_>, group: &Group, start: &State, wanted: fn(Role) -> bool) -> Option<State> {
+    let equations = rig.equations(|_, role| wanted(role));
+    // Parts that were drawn in place need no poses.
+    (group.is_guessed(rig.mechanism) || equations.hold(start))
+        .then(|| solve(rig, &equations, start, Search::Nearby, wanted))?
+}
+
+/// A state at which all hold, or else the best start for finding out why not.
+///
+/// # Errors
+/// A conflict within one pair of components.
+fn search(rig: &Rig<'_>, group: &Group, start: &State, wanted: fn(Role) -> bool) -> Result<Result<State, State>> {
+    let (equations, guessed) = (rig.equations(|_, role| wanted(role)), group.is_guessed(rig.mechanism));
     let (mut closest, mut found) = (start.clone(), Vec::new());
-    for attempt in 0..(400 / group.components.len()).clamp(2, 32) {
-        let laid = lay_out(rig, group, start, (attempt > 0).then(|| Noise::new(attempt as u64)));
+    for attempt in 0..attempts(group) {
+        let laid = lay_out(rig, group, start, (attempt > 0).then(|| Noise::new(attempt)));
         match solve(rig, &equations, &laid, Search::Downhill, wanted) {
-            Some(state) if guessed || !has_loop => return Ok(state),
+            Some(state) if guessed || !group.has_loop(rig.mechanism) => return Ok(Ok(state)),
             Some(state) => found.extend([equations.wander(&state, 0.5), Some(state)].into_iter().rev().flatten()),
             None if attempt == 0 => {
                 check_links(rig, group, &laid)?;
@@ -44,11 +72,28 @@ pub(crate) fn seat(rig: &Rig<'_>, group: &Group, start: &State, wanted: fn(Role)
         }
     }
     // A loop can also close flat or folded, where it has freedoms that it lacks elsewhere.
-    if let Some(state) = found.into_iter().min_by_key(|state| equations.freedom(state).count) {
-        return Ok(state);
+    let degeneracy = |state: &State| (equations.freedom(state).count, folds(rig, state, group.mates.iter().copied()));
+    Ok(found.into_iter().min_by_key(degeneracy).ok_or(closest))
+}
+
+fn attempts(group: &Group) -> u64 {
+    (400 / group.components.len() as u64).clamp(2, 32)
+}
+
+/// Whether the group is folded at `state`, and has less freedom when it is put together unfolded.
+pub(super) fn gains_by_folding(rig: &Rig<'_>, group: &Group, state: &State) -> bool {
+    let (is_seat, folds) = (|role| role == Role::Seat, |state: &State| folds(rig, state, group.mates.iter().copied()));
+    if !group.has_loop(rig.mechanism) || folds(state) == 0 {
+        return false;
     }
-    let in_turn = rig.system.solve_in_turn(&rig.chosen(|_, role| wanted(role)), &closest, Search::Anywhere);
-    in_turn.map_err(|conflict| rig.refusal(&conflict))
+    let equations = rig.equations(|_, role| is_seat(role));
+    let count = equations.freedom(state).count;
+    let other = |attempt| {
+        let laid = lay_out(rig, group, state, Some(Noise::new(attempt)));
+        solve(rig, &equations, &laid, Search::Downhill, is_seat)
+    };
+    let mut others = (1..=attempts(group).min(UNFOLDINGS)).filter_map(other);
+    count > 0 && others.any(|other| folds(&other) < folds(state) && equations.freedom(&other).count < count)
 }
 
 /// Fits between faces take the sense that the other mates call for, so those go first if the guessed sense fails.
@@ -83,7 +128,7 @@ fn settle(rig: &Rig<'_>, search: Search) -> Option<State> {
 fn one_moving<'a>(rig: &Rig<'a>, state: &State, component: usize, start: Pose, mates: &[usize]) -> Rig<'a> {
     let others: BTreeSet<usize> = mates.iter().map(|&mate| other(&rig.mechanism.mates[mate], component)).collect();
     let held = others.into_iter().map(|other| (other, rig.pose(state, other), true));
-    Rig::new(rig.mechanism, held.chain([(component, start, false)]), mates)
+    rig.part(held.chain([(component, start, false)]), mates)
 }
 
 fn other(mate: &Mate, component: usize) -> usize {
@@ -111,8 +156,9 @@ fn lay_out(rig: &Rig<'_>, group: &Group, start: &State, mut noise: Option<Noise>
         if let Some(mates) = ready.remove(&component).filter(|_| !held) {
             let (pose, closed) = place(rig, &state, component, &mates, guessed && noise.is_none(), noise.as_mut());
             rig.set_pose(&mut state, component, pose);
-            if !closed {
-                close_loops(rig, group, &mut state, (component, &mates), &ties);
+            let joining = Joining { rig, group, component, mates: &mates, ties: &ties };
+            if (closed || joining.close_loops(&mut state)) && (!guessed || noise.is_some()) {
+                joining.unfold(&mut state);
             }
             for &mate in &mates {
                 mechanism.mates[mate].between.iter().for_each(|&end| ties.entry(end).or_default().push(mate));
@@ -128,32 +174,75 @@ fn lay_out(rig: &Rig<'_>, group: &Group, start: &State, mut noise: Option<Noise>
     state
 }
 
-/// Closes a component's loops by also swinging those of its neighbours that hang on only one other. `ties` are each
-/// component's mates to those placed so far.
-fn close_loops(
-    rig: &Rig<'_>,
-    group: &Group,
-    state: &mut State,
-    (component, own): (usize, &[usize]),
-    ties: &BTreeMap<usize, Vec<usize>>,
-) {
-    let mechanism = rig.mechanism;
-    let swings = |neighbour: &usize| {
-        let links = ties.get(neighbour).map(|ties| mechanism.links(ties.iter().copied()).len());
-        links == Some(1) && !group.holds(mechanism, *neighbour)
-    };
-    let neighbours: BTreeSet<usize> =
-        own.iter().map(|&mate| other(&mechanism.mates[mate], component)).filter(swings).collect();
-    let mates: BTreeSet<usize> = neighbours.iter().flat_map(|neighbour| &ties[neighbour]).chain(own).copied().collect();
-    let members: BTreeSet<usize> = mates.iter().flat_map(|&mate| mechanism.mates[mate].between).collect();
-    let member =
-        |&member: &usize| (member, rig.pose(state, member), member != component && !neighbours.contains(&member));
-    let local = Rig::new(mechanism, members.iter().map(member), &Vec::from_iter(mates));
-    if let Some(closed) = settle(&local, Search::Nearby) {
-        neighbours
-            .into_iter()
-            .chain([component])
-            .for_each(|moved| rig.set_pose(state, moved, local.pose(&closed, moved)));
+/// A component as it is joined by its `mates` to those placed so far. `ties` are the mates among those, by component.
+struct Joining<'a> {
+    rig: &'a Rig<'a>,
+    group: &'a Group,
+    component: usize,
+    mates: &'a [usize],
+    ties: &'a BTreeMap<usize, Vec<usize>>,
+}
+
+impl Joining<'_> {
+    fn neighbours(&self) -> BTreeSet<usize> {
+        self.mates.iter().map(|&mate| other(&self.rig.mechanism.mates[mate], self.component)).collect()
+    }
+
+    /// Its neighbours that hang on only one other.
+    fn swinging(&self) -> Vec<usize> {
+        let mechanism = self.rig.mechanism;
+        let swings = |neighbour: &usize| {
+            let links = self.ties.get(neighbour).map(|ties| mechanism.links(ties.iter().copied()).len());
+            links == Some(1) && !self.group.holds(mechanism, *neighbour)
+        };
+        self.neighbours().into_iter().filter(swings).collect()
+    }
+
+    /// Its own mates, and those of some others.
+    fn mates_with(&self, others: impl IntoIterator<Item = usize>) -> BTreeSet<usize> {
+        others.into_iter().filter_map(|other| self.ties.get(&other)).flatten().chain(self.mates).copied().collect()
+    }
+
+    /// Closes its loops by also swinging its neighbours, and says whether that worked.
+    fn close_loops(&self, state: &mut State) -> bool {
+        let (rig, mut moving) = (self.rig, self.swinging());
+        let mates = self.mates_with(moving.clone());
+        moving.push(self.component);
+        let members: BTreeSet<usize> = mates.iter().flat_map(|&mate| rig.mechanism.mates[mate].between).collect();
+        let member = |&member: &usize| (member, rig.pose(state, member), !moving.contains(&member));
+        let local = rig.part(members.iter().map(member), &Vec::from_iter(mates));
+        let Some(closed) = settle(&local, Search::Nearby) else { return false };
+        moving.into_iter().for_each(|moved| rig.set_pose(state, moved, local.pose(&closed, moved)));
+        true
+    }
+
+    /// If its loops are folded, looks for another way to close them. Each loop of a scissor lift
+    /// can fold, so whole assemblies at random would hardly ever be open throughout.
+    fn unfold(&self, state: &mut State) {
+        let (rig, neighbours, swinging) = (self.rig, self.neighbours(), self.swinging());
+        if neighbours.len() < 2 || swinging.is_empty() {
+            return;
+        }
+        let parents = swinging.iter().map(|&own| other(&rig.mechanism.mates[self.ties[&own][0]], own));
+        let around = self.mates_with(parents.chain(neighbours));
+        let folds = |state: &State| folds(rig, state, around.iter().copied());
+        let mut fewest = folds(state);
+        let mut noise = Noise::new(self.component as u64);
+        for _ in 0..UNFOLDINGS {
+            if fewest == 0 {
+                return;
+            }
+            let mut trial = state.clone();
+            for (moved, mates) in
+                swinging.iter().map(|own| (*own, &self.ties[own][..])).chain([(self.component, self.mates)])
+            {
+                let (pose, _) = place(rig, &trial, moved, mates, false, Some(&mut noise));
+                rig.set_pose(&mut trial, moved, pose);
+            }
+            if self.close_loops(&mut trial) && folds(&trial) < fewest {
+                (fewest, *state) = (folds(&trial), trial);
+            }
+        }
     }
 }
 
@@ -183,7 +272,7 @@ fn place(
     (on_all.unwrap_or(on_parent), on_all.is_some())
 }
 
-/// The parent's pose, changed as little as lets the link's strongest mate hold, then turned by any `noise`.
+/// The parent's pose, changed as little as lets the link's strongest mate hold, then moved by any `noise`.
 fn aligned(mechanism: &Mechanism, link: &[usize], component: usize, parent: Pose, noise: Option<&mut Noise>) -> Pose {
     let strength = |mate: &&Mate| match mate.kind {
         Kind::Fits { .. } | Kind::Screw { .. } => 0,
@@ -205,5 +294,6 @@ fn aligned(mechanism: &Mechanism, link: &[usize], component: usize, parent: Pose
         _ => UnitQuaternion::rotation_between(&from, &to).unwrap_or(UnitQuaternion::from_scaled_axis(across * PI)),
     };
     let rotation = UnitQuaternion::from_scaled_axis(to * spin * PI) * turn;
-    parent * Pose::from_parts((target.translation.vector - rotation * own.translation.vector).into(), rotation)
+    let slide = if strength(&mate) == 0 { to * (2.0 * swing * mechanism.size) } else { Vector3::zeros() };
+    parent * Pose::from_parts((target.translation.vector + slide - rotation * own.translation.vector).into(), rotation)
 }

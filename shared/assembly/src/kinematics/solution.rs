@@ -1,14 +1,15 @@
 //! All groups solved, and put together.
 
 use billet_document::{Result, Warning, quoted};
-use billet_solver::State;
+use billet_solver::{State, Tolerance};
 use rayon::prelude::*;
 
 use super::drive::{Walker, drive};
 use super::groups::{Group, groups};
 use super::joints::{Joint, joints, plays};
 use super::rig::{Rig, Role};
-use super::seat::seat;
+use super::rounding::tolerance;
+use super::seat::{gains_by_folding, seat, seat_nearby};
 use super::twists::Play;
 use crate::mechanism::{Mechanism, Pose, Sweep};
 
@@ -20,6 +21,10 @@ pub(crate) struct Solution {
     pub joints: Vec<Joint>,
     pub mobility: usize,
     pub motion: Option<Motion>,
+    /// The most by which a mate is off at rest, in millimetres; 0 if all hold exactly.
+    pub misfit: f64,
+    /// In millimetres, the largest that a group needed; 0 if none did.
+    pub tolerance: f64,
     pub warnings: Vec<Warning>,
 }
 
@@ -45,6 +50,8 @@ struct Solved<'a> {
     driven: State,
     /// No motion leads from `seated` to `driven`.
     reassembled: bool,
+    /// A state near the guess that `seated` is far from, since the mates hold there only beyond the tolerance.
+    passed_over: Option<State>,
 }
 
 impl Solution {
@@ -80,16 +87,31 @@ impl Solution {
                 format!("no motion from the guess reaches the value of {id}, so its group is assembled another way");
             Warning::new("other_branch", None, detail)
         });
-        let (warnings, poses) = (floats.chain(jumps).collect(), combine(&solved, &seated, None));
+        let doubts: Vec<Warning> = solved.par_iter().filter_map(Solved::doubt_of_mobility).collect();
+        let rounded = || solved.iter().filter(|one| !one.rig.is_exact());
+        let misfit = rounded().map(|one| one.rig.misfit(&one.driven)).fold(0.0, f64::max);
+        let tolerance = rounded().map(|one| tolerance(mechanism, one.group)).fold(0.0, f64::max);
+        let (warnings, poses) = (floats.chain(jumps).chain(doubts).collect(), combine(&solved, &seated, None));
         let motion = sweep.map(|sweep| Motion::of(sweep, &solved, &seated));
         drop(solved);
         let mobility = mobilities.iter().sum::<usize>() + 6 * floating.len();
-        Ok(Self { poses, groups: groups.into_iter().zip(mobilities).collect(), joints, mobility, motion, warnings })
+        Ok(Self {
+            poses,
+            groups: groups.into_iter().zip(mobilities).collect(),
+            joints,
+            mobility,
+            motion,
+            misfit,
+            tolerance,
+            warnings,
+        })
     }
 
     pub fn plays(&self, mechanism: &Mechanism, pairs: &[[usize; 2]]) -> Result<Vec<Play>> {
         let _stage = tracing::info_span!(target: "billet::stage", "solver").entered();
-        plays(mechanism, &self.poses, pairs)
+        let tolerance =
+            if self.tolerance > 0.0 { Tolerance::rounded(self.tolerance / mechanism.size) } else { Tolerance::EXACT };
+        plays(mechanism, &self.poses, tolerance, pairs)
     }
 }
 
@@ -103,14 +125,54 @@ impl<'a> Solved<'a> {
             Some(guess) => (component, shift.unwrap_or_default() * guess, false),
             None => (component, reference, false),
         };
-        let rig = Rig::new(mechanism, group.components.iter().map(member), &group.mates);
-        let mut seated = seat(&rig, group, rig.system.guess(), |role| role == Role::Seat)?;
+        let mut rig = Rig::new(mechanism, group.components.iter().map(member), &group.mates);
+        let (guess, is_seat) = (rig.system.guess().clone(), |role| role == Role::Seat);
+        let mut seated = seat(&mut rig, group, &guess, is_seat)?;
+        let mut passed_over = rig.passed_over(group, &guess, &seated);
+        if let Some(fit) = passed_over.take_if(|fit| rig.misfit(fit) <= tolerance(mechanism, group)) {
+            rig.loosen(group);
+            seated = fit;
+        }
         rig.engage(&mut seated)?;
-        let driven = if rig.drives.is_empty() { Some(seated.clone()) } else { drive(&rig, &seated) };
-        let guessed = group.moving(mechanism).all(|component| mechanism.components[component].guess.is_some());
-        let reassembled = guessed && driven.is_none();
-        let driven = driven.map_or_else(|| seat(&rig, group, &seated, |_| true), Ok)?;
-        Ok(Self { group, rig, seated, driven, reassembled })
+        if rig.is_exact() && rig.motion_within(tolerance(mechanism, group), &seated).is_some() {
+            // It holds exactly only by chance, and may have left the guess to do so.
+            rig.loosen(group);
+            seated = seat_nearby(&rig, group, &guess, is_seat).unwrap_or(seated);
+            rig.engage(&mut seated)?;
+        }
+        let mut driven = if rig.drives.is_empty() { Some(seated.clone()) } else { drive(&rig, &seated) };
+        if driven.is_none() && rig.is_exact() {
+            rig.loosen(group);
+            driven = drive(&rig, &seated);
+            if driven.is_none() {
+                rig.tighten();
+            }
+        }
+        let reassembled = group.is_guessed(mechanism) && driven.is_none();
+        let driven = driven.map_or_else(|| seat(&mut rig, group, &seated, |_| true), Ok)?;
+        Ok(Self { group, rig, seated, driven, reassembled, passed_over })
+    }
+
+    /// A warning if the mobility at this position is likely not that of the mechanism that was meant.
+    fn doubt_of_mobility(&self) -> Option<Warning> {
+        let Self { group, rig, driven, .. } = self;
+        if let Some(fit) = &self.passed_over {
+            let what = "is assembled far from its guess, but holds near it";
+            return Some(rig.warn_of_rounding(group, what, fit));
+        }
+        if let Some(warning) = rig.nearly_mobile(group, driven) {
+            return Some(warning);
+        }
+        let cause = if rig.system.is_singular(&rig.undriven(), driven) {
+            "lies flat or at a dead point, where it has motions that only start"
+        } else if gains_by_folding(rig, group, driven) {
+            "is folded so that joints lie on each other"
+        } else {
+            return None;
+        };
+        let id = quoted(&rig.mechanism.mates[group.mates[0]].id);
+        let detail = format!("the group of the mate {id} {cause}, so its mobility is higher than in other poses");
+        Some(Warning::new("singular_position", None, detail))
     }
 }
 

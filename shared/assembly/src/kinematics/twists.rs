@@ -1,12 +1,12 @@
 //! The motions that one body has against another, and the joint that they make.
 
 use billet_document::assembly::JointType;
-use billet_solver::{Freedom, State, span};
+use billet_solver::{Freedom, State, span_above};
 use nalgebra::{Matrix3, Point3, Vector3, Vector6};
 
 use super::rig::Rig;
 
-/// A unit twist is within this of a joint's.
+/// A unit twist is within this of a joint's, or within its own noise.
 const ALIKE: f64 = 1e-5;
 
 /// How one component can move against another, in the world's coordinates.
@@ -20,8 +20,11 @@ pub struct Play {
     pub slides: Vec<Vector3<f64>>,
 }
 
-/// An orthonormal basis of twists in the first body's coordinates: spin, then the velocity of a point in sizes.
-pub(crate) struct Twists(pub Vec<Vector6<f64>>);
+pub(crate) struct Twists {
+    /// Orthonormal, in the first body's coordinates: spin, then the velocity of a point in sizes.
+    pub basis: Vec<Vector6<f64>>,
+    noise: f64,
+}
 
 /// A joint's type, its axis or normal, and a point of its axis or its centre, in sizes from the twists' point.
 pub(crate) struct Form {
@@ -39,31 +42,37 @@ impl Twists {
             let lever = ((pose * point).coords - state.pose(unknown).translation.vector) / rig.mechanism.size;
             freedom.rates(unknown).map(|rate| (rate.spin, rate.velocity + rate.spin.cross(&lever)))
         });
-        let back = pose.rotation.inverse();
-        Self(span(first.iter().zip(second).map(|(first, second)| {
-            let (spin, velocity) = (back * (second.0 - first.0), back * (second.1 - first.1));
-            Vector6::new(spin.x, spin.y, spin.z, velocity.x, velocity.y, velocity.z)
-        })))
+        let (back, noise) = (pose.rotation.inverse(), rig.system.tolerance().noise());
+        let basis = span_above(
+            noise,
+            first.iter().zip(second).map(|(first, second)| {
+                let (spin, velocity) = (back * (second.0 - first.0), back * (second.1 - first.1));
+                Vector6::new(spin.x, spin.y, spin.z, velocity.x, velocity.y, velocity.z)
+            }),
+        );
+        Self { basis, noise }
     }
 
     fn parts(&self) -> impl Iterator<Item = (Vector3<f64>, Vector3<f64>)> {
-        self.0.iter().map(|twist| (twist.xyz(), Vector3::new(twist[3], twist[4], twist[5])))
+        self.basis.iter().map(|twist| (twist.xyz(), Vector3::new(twist[3], twist[4], twist[5])))
     }
 
     pub fn turns(&self) -> Vec<Vector3<f64>> {
-        span(self.parts().map(|(spin, _)| spin))
+        span_above(self.noise, self.parts().map(|(spin, _)| spin))
     }
 
     /// What the twists span once those that turn are taken out.
     pub fn slides(&self) -> Vec<Vector3<f64>> {
         let weights = |axis: Vector3<f64>| self.parts().map(move |(spin, _)| spin.dot(&axis));
-        let turning = span(
+        let turning = span_above(
+            self.noise,
             self.turns()
                 .into_iter()
-                .map(|axis| weights(axis).zip(&self.0).map(|(w, t)| t * w).sum::<Vector6<f64>>().normalize()),
+                .map(|axis| weights(axis).zip(&self.basis).map(|(w, t)| t * w).sum::<Vector6<f64>>().normalize()),
         );
-        let rest = self.0.iter().map(|twist| turning.iter().fold(*twist, |rest, unit| rest - unit * unit.dot(&rest)));
-        span(rest.map(|twist| Vector3::new(twist[3], twist[4], twist[5])))
+        let rest =
+            self.basis.iter().map(|twist| turning.iter().fold(*twist, |rest, unit| rest - unit * unit.dot(&rest)));
+        span_above(self.noise, rest.map(|twist| Vector3::new(twist[3], twist[4], twist[5])))
     }
 
     pub fn form(&self) -> Form {
@@ -81,9 +90,9 @@ impl Twists {
             }
         };
         let all = |off: &dyn Fn(Vector3<f64>) -> f64| {
-            self.parts().all(|(spin, v)| off(v + spin.cross(&center)).abs() < ALIKE)
+            self.parts().all(|(spin, v)| off(v + spin.cross(&center)).abs() < ALIKE.max(self.noise))
         };
-        let (joint, axis) = match (self.0.len(), &turns[..]) {
+        let (joint, axis) = match (self.basis.len(), &turns[..]) {
             (0, _) => (JointType::Fixed, None),
             (1, []) => (JointType::Prismatic, self.parts().next().map(|(_, velocity)| velocity)),
             (1, &[axis]) if all(&|v| v.norm()) => (JointType::Revolute, Some(axis)),
@@ -104,10 +113,10 @@ impl Twists {
             let joint = self.form().joint;
             return (self, joint);
         };
-        let larger = if nearby.0.len() > self.0.len() { &nearby } else { &self };
-        let both = Self(span(self.0.iter().chain(&nearby.0).copied()));
+        let larger = if nearby.basis.len() > self.basis.len() { &nearby } else { &self };
+        let both = Self { basis: span_above(self.noise, self.basis.iter().chain(&nearby.basis).copied()), ..self };
         let joint = match larger.form().joint {
-            joint if both.0.len() == larger.0.len() => joint,
+            joint if both.basis.len() == larger.basis.len() => joint,
             _ => JointType::Other,
         };
         (both, joint)

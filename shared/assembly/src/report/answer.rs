@@ -21,6 +21,8 @@ answer! {
         pub groups: Vec<IndependentGroup>,
         /// The independent motions at this position, idle spins included.
         pub mobility: usize,
+        /// The most by which a mate is off, within the tolerance; 0 if all hold exactly.
+        pub misfit: f64,
         /// One for each mated pair.
         pub joints: Vec<DerivedJoint>,
         /// At rest. Left out if the checks were skipped.

@@ -10,7 +10,7 @@ pub use self::answer::*;
 use crate::Assembly;
 use crate::kinematics::{Frame, Group, Joint, Motion};
 use crate::mechanism::Pose;
-use crate::solids::{Inspector, order};
+use crate::solids::{Inspector, UNKNOWN_INTERFERENCE, order};
 
 /// How much of the costly work on solids is done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,11 +28,21 @@ impl AssemblyReport {
         let steps = self.motion.iter().flat_map(|motion| motion.steps.iter().chain(&motion.limits));
         steps.map(|step| &step.interferences).chain([&self.interferences]).flatten().any(|found| !found.is_empty())
     }
+
+    /// Whether they do, or the check could not tell.
+    pub fn may_interfere(&self) -> bool {
+        self.interferes() || self.warnings.iter().any(|warning| warning.code == UNKNOWN_INTERFERENCE)
+    }
+}
+
+/// Three digits.
+fn brief(value: f64) -> f64 {
+    Units::rounded_beside(value, value * 1e7)
 }
 
 impl Assembly {
     pub fn report(&self, checks: Checks) -> Result<AssemblyReport> {
-        let (solution, mut inspector) = (&self.solution, Inspector::new(&self.solids));
+        let (solution, mut inspector) = (&self.solution, self.inspector());
         let interferences = (checks >= Checks::Rest).then(|| self.interferences(&mut inspector, &solution.poses));
         let motion = solution
             .motion
@@ -55,6 +65,7 @@ impl Assembly {
             components: (0..solution.poses.len()).map(|component| self.placed(component)).collect(),
             groups: solution.groups.iter().map(group).collect(),
             mobility: solution.mobility,
+            misfit: brief(solution.misfit / self.mechanism.units.millimetres()),
             joints: solution.joints.iter().map(|joint| self.joint(joint)).collect(),
             interferences: interferences.transpose()?,
             order,
@@ -63,6 +74,21 @@ impl Assembly {
             motion: motion.transpose()?,
             warnings,
         })
+    }
+
+    /// A warning for each pair of components that overlap at rest, or of which that is not known.
+    pub fn interference_warnings(&self) -> Result<Vec<Warning>> {
+        let (mut inspector, units) = (self.inspector(), self.mechanism.units);
+        let overlaps = inspector.overlaps(self, &self.solution.poses)?.into_iter().map(|overlap| {
+            let [a, b] = overlap.between.map(|component| quoted(self.mechanism.id(component)));
+            let (volume, at) = (brief(units.volume(overlap.volume)), units.show_point(overlap.at.coords.as_slice()));
+            Warning::new("interference", None, format!("{a} and {b} overlap by {volume} {}³ at {at}", units.name()))
+        });
+        Ok(overlaps.chain(inspector.warnings).collect())
+    }
+
+    fn inspector(&self) -> Inspector<'_> {
+        Inspector::new(&self.solids).within(self.solution.tolerance)
     }
 
     /// The bill of materials as CSV.

@@ -11,7 +11,7 @@ use billet_export::Mesh;
 use billet_kernel::{Bounds, Shape};
 use billet_model::{Builder, Measures, Model};
 
-pub(crate) use self::interference::{Inspector, near_pairs};
+pub(crate) use self::interference::{Inspector, UNKNOWN_INTERFERENCE, near_pairs};
 pub(crate) use self::order::order;
 use crate::mechanism::Pose;
 

@@ -64,6 +64,12 @@ impl Layout {
         let mut setup = Setup::new(design, starts);
         let numbers: Vec<usize> =
             design.rules.iter().zip(skew).map(|(rule, &skew)| setup.add(rule.relation, rule.sites, skew)).collect();
+        if design.rules.iter().any(|rule| has_guessed_side(design, rule)) {
+            let is_dimension = |rule: &Rule| matches!(rule.relation, Relation::Distance(value) if value != 0.0);
+            for (_, &number) in design.rules.iter().zip(&numbers).filter(|(rule, _)| is_dimension(rule)) {
+                setup.system.mark_dimension(number);
+            }
+        }
         let selection = setup.system.select(Search::Turning);
         let verdict = |&number: &usize| match &selection.verdicts[number] {
             Verdict::Conflicting(others) => {
@@ -82,6 +88,13 @@ impl Layout {
     pub fn conflicts(&self) -> impl Iterator<Item = usize> {
         (0..self.verdicts.len()).filter(|&rule| matches!(self.verdicts[rule], Verdict::Conflicting(_)))
     }
+}
+
+/// Whether it is an unsigned distance between elements with guessed places. Only those have sides to keep: a distance
+/// from a plane has one solution, and what has no guess has no side.
+fn has_guessed_side(design: &Design, rule: &Rule) -> bool {
+    let is_guessed = |site: &Site| site.kind != Kind::Plane && design.elements[site.element].center.is_some();
+    matches!(rule.relation, Relation::Distance(value) if value != 0.0) && rule.sites.iter().all(is_guessed)
 }
 
 /// For each rule, whether it is a distance between lines that other rules keep from being parallel.

@@ -20,7 +20,7 @@ pub(super) const ROUTES: &[Route] = &[Route {
         help: "Look for interference along the motion and at rest (the default), only at rest, or skip that and the order of assembly",
         values: Values::OneOf(&["all", "rest", "none"]),
     }],
-    gate: Some(("fail-on-interference", "Exit non-zero if components overlap")),
+    gate: Some(("fail-on-interference", "Exit non-zero if components overlap, or may")),
     usage: &[
         "billet assembly examples/slider-crank.json",
         "billet assembly examples/slider-crank.json -o motion.html",
@@ -64,5 +64,9 @@ fn run(request: &Request<'_>) -> Result<Answer> {
         Format::HTML => format.answer(assembly.html(&report)?),
         _ => Answer::json(&report),
     };
-    Ok(Answer { summary: Some(notes.join("\n")), flagged: report.interferes(), ..answer.warning_of(&report.warnings) })
+    Ok(Answer {
+        summary: Some(notes.join("\n")),
+        flagged: report.may_interfere(),
+        ..answer.warning_of(&report.warnings)
+    })
 }

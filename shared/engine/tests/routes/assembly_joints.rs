@@ -11,27 +11,27 @@ const O: Xyz = [0.0; 3];
 const PAIR: [&str; 2] = ["ground", "mover"];
 
 /// Its hinges are the normals of a tetrahedron's faces, whose opposite edges are equal.
-fn bennett() -> Linkage {
+pub fn bennett() -> Linkage {
     let corners =
         [[50.0, 0.0, 20.0], [10.0, 35.0, -20.0], [-50.0, 0.0, 20.0], [-10.0, -35.0, -20.0]].map(Vector3::from);
     let axis = |k: usize| (corners[(k + 1) % 4] - corners[k]).cross(&(corners[(k + 3) % 4] - corners[k]));
     Linkage::ring(&[0, 1, 2, 3].map(|k| (corners[k].into(), axis(k).normalize().into())))
 }
 
-fn sarrus() -> Linkage {
+pub fn sarrus() -> Linkage {
     let knee = |way: Xyz, axis: Xyz| {
         [(30.0, 0.0), (55.0, 25.0), (30.0, 50.0)].map(|(r, z)| ([way[0] * r, way[1] * r, z], axis))
     };
     Linkage::ring(&knee(X, Y).into_iter().chain(knee(Y, X).into_iter().rev()).collect::<Vec<_>>())
 }
 
-fn parallel_arms() -> Linkage {
+pub fn parallel_arms() -> Linkage {
     ["first", "second", "third"].into_iter().zip([0.0, 45.0, 110.0]).fold(Linkage::default(), |made, (arm, x)| {
         made.hinge(["frame", arm], [x, 0.0, 0.0], Z).hinge([arm, "bar"], [x + 15.0, 25.0, 0.0], Z)
     })
 }
 
-fn scissors(stages: u8) -> Linkage {
+pub fn scissors(stages: u8) -> Linkage {
     (1..=stages).fold(Linkage::default().hinge(["a0", "b0"], O, Z), |made, stage| {
         let (name, y) = (|bar: &str, back: u8| format!("{bar}{}", stage - back), 40.0 * f64::from(stage));
         made.hinge([&name("a", 1), &name("b", 0)], [35.0, y - 20.0, 0.0], Z)
@@ -48,6 +48,7 @@ fn over_constrained_linkages_move_with_guesses_or_without() {
         for (seed, off) in (0..4).flat_map(|seed| [(seed, Some(3.0)), (seed, None)]) {
             let solved = linkage.solve(seed, off);
             assert_eq!(solved.answer["mobility"], 1, "{name}, seed {seed}, guesses off by {off:?}");
+            assert_eq!(solved.answer["warnings"], json!([]), "{name}, seed {seed}, guesses off by {off:?}");
             assert_eq!(solved.answer["groups"].as_array().unwrap().len(), 1);
         }
     }

@@ -198,3 +198,23 @@ fn bad_input_is_refused_with_what_would_do() {
     );
     refused(|it| it["elements"][3]["length"] = 5.into(), "/elements/3/length", "not known");
 }
+
+#[test]
+fn three_shafts_keep_their_hand_when_their_distances_are_scaled() {
+    let mut roll = dice(3);
+    for _ in 0..100 {
+        let (scale, x, y) = (10f64.powf(roll(-1.0, 1.0)), roll(-80.0, 180.0), 10f64.powf(roll(0.0, 1.5)));
+        let rods =
+            [("a", 0.0, 0.0), ("b", 100.0, 0.0), ("c", x, y)].map(|(id, x, y)| rod(id, [x, y, 0.0], [0.0, 0.0, 1.0]));
+        let mut document = concept(json!(rods), &["a.axis on x", "a.axis on y", "b.center on y", "a.center on z"]);
+        for (pair, apart) in [
+            ("a.axis distance b.axis", 100.0),
+            ("a.axis distance c.axis", x.hypot(y)),
+            ("b.axis distance c.axis", y.hypot(x - 100.0)),
+        ] {
+            constrain(&mut document, &[&format!("{pair} {}", apart * scale)]);
+        }
+        let answer = ask("concept", &document);
+        assert_near(&row(&answer["elements"], "c")["points"]["center"], &[x * scale, y * scale, 0.0], 1e-6);
+    }
+}

@@ -195,3 +195,17 @@ fn files_show_either_level() {
     assert_eq!(browser.text("#picked"), "right");
     browser.screenshot("concept-abstract");
 }
+
+#[test]
+fn parts_that_overlap_are_warned_of_and_parts_that_touch_are_not() {
+    let crossing = |apart: f64| {
+        let shaft = |id: &str| json!({"id": id, "type": "shaft", "length": 100, "radius": 3});
+        let shafts = [at(shaft("a"), "first", [0, 0, 0], UP), at(shaft("b"), "second", [0, 0, 90], UP)];
+        let document = concept(json!(shafts), &["a.center on z", &format!("b.center distance z {apart}")]);
+        ask("concept", &document)["warnings"].clone()
+    };
+    assert_eq!(crossing(100.0), json!([]));
+    // 10 mm of a cylinder of radius 3.
+    assert_eq!(column(&crossing(90.0), "detail"), ["\"first\" and \"second\" overlap by 283 mm³ at [0, 0, 45]"]);
+    assert_eq!(column(&crossing(90.0), "code"), ["interference"]);
+}

@@ -77,9 +77,9 @@ impl Linkage {
         json!({"components": self.components.iter().map(component).collect::<Value>(), "mates": self.mates})
     }
 
-    /// Guesses are `off` in millimetres and degrees, or left out. Checks that the plain mates hold.
-    #[track_caller]
-    pub fn solve(&self, seed: u64, off: Option<f64>) -> Solved {
+    /// With arbitrary coordinates for each component, and the poses that put them where they were drawn. Guesses are
+    /// `off` in millimetres and degrees, or left out.
+    pub fn written(&self, seed: u64, off: Option<f64>) -> (Value, BTreeMap<&str, Pose>) {
         let mut dice = dice(seed);
         let mut random = |shift: f64, turn: f64| {
             let [shift, turn] = [shift, turn].map(|most| Vector3::from_fn(|_, _| dice(-most, most)));
@@ -105,6 +105,13 @@ impl Linkage {
                 }
             }
         }
+        (document, frames)
+    }
+
+    /// Solves it as [`Self::written`], and checks that the plain mates hold.
+    #[track_caller]
+    pub fn solve(&self, seed: u64, off: Option<f64>) -> Solved {
+        let (document, frames) = self.written(seed, off);
         let answer = ask("assembly", &document);
         let moved = |(id, row): (&String, &Value)| (id.clone(), pose(&row["pose"]) * frames[id.as_str()].inverse());
         let moves: BTreeMap<_, _> =
