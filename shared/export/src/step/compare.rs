@@ -20,7 +20,10 @@ const SUSPECT: f64 = 1e-4;
 pub(super) enum Verdict {
     Same,
     /// The same within the gaps that the solids have themselves, though the reader may have cut faces.
-    Near,
+    Near {
+        /// By how much the volume differs, if that is more than rounding.
+        excess: Option<f64>,
+    },
     Differs {
         /// It continues "read back, the file".
         cause: String,
@@ -111,7 +114,8 @@ impl Expected {
             let [found, due] = [found, due].map(|own| Units::rounded(own.area()));
             Verdict::differs(format!("has an area of {found} mm² for {due} mm²"))
         } else {
-            Verdict::Near
+            let excess = found.volume() - due.volume();
+            Verdict::Near { excess: (self.solids > 0 && excess.abs() > SAME * due.volume()).then_some(excess) }
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use billet_document::{Warning, quoted};
+use billet_document::{Units, Warning, quoted};
 
 use super::Product;
 use super::forms::{Geometry, MOST_LOOPS};
@@ -42,6 +42,13 @@ pub(super) fn warnings(product: &Product<'_>, geometry: &[Geometry]) -> Vec<Warn
             "spline_faces",
             format!("{name} is written as splines, since its planes and round faces were not read back rightly"),
         );
+    }
+    if let Some(excess) = geometry.iter().filter_map(|own| own.excess).map(f64::abs).reduce(|a, b| a + b) {
+        let gap = Units::Mm.show(product.shape.tolerance());
+        let detail = format!(
+            "read back, the volume of {name} differs by {excess:.2e} mm³, as its faces miss each other by up to {gap}"
+        );
+        warn("inexact_file", detail);
     }
     if let Some(list) = listed(unread) {
         let detail =

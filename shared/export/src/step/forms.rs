@@ -33,6 +33,8 @@ pub(super) struct Geometry {
     /// The sources that were not read back.
     pub unread: BTreeSet<usize>,
     pub is_splines: bool,
+    /// By how much the volume that was read back differs, if no form did better.
+    pub excess: Option<f64>,
 }
 
 /// `accuracy` is that which the file will state, since readers go by it.
@@ -108,14 +110,20 @@ impl Writer {
         if search.try_form(plain.clone())? || search.try_form(Some(given.clone()))? {
             return search.finished(false);
         }
-        if has_solids && search.try_form(joined.as_ref().unwrap_or(&given).consolidated())? {
+        if has_solids && search.best.is_none() && search.try_form(joined.as_ref().unwrap_or(&given).consolidated())? {
             return search.finished(false);
         }
         let (plain, suspects) = (plain.unwrap_or(given), search.suspects.clone());
-        let chosen = SKEWS.iter().map(|&skew| plain.divided(|source| suspects.contains(&source), skew));
-        for form in chosen.chain(SKEWS.iter().map(|&skew| plain.divided(|_| true, skew))) {
-            let rejoined = form.as_ref().and_then(|form| form.joined_where_whole(&plain));
-            if search.try_form(rejoined)? || search.try_form(form)? {
+        for is_everywhere in [false, true] {
+            for skew in SKEWS {
+                let form = plain.divided(|source| is_everywhere || suspects.contains(&source), skew);
+                let rejoined = form.as_ref().and_then(|form| form.joined_where_whole(&plain));
+                if search.try_form(rejoined)? || search.try_form(form)? {
+                    return search.finished(false);
+                }
+            }
+            // A volume within the solid's own gaps is not worth cutting faces that came back well.
+            if search.best.is_some() {
                 return search.finished(false);
             }
         }
@@ -131,21 +139,21 @@ struct Search {
     /// Of the faces that are read back.
     expected: Expected,
     accuracy: f64,
-    /// The entities and the sources of the form that came back best.
-    best: Option<(String, Vec<usize>)>,
+    /// The entities, the sources and the excess of volume of the form that came back best.
+    best: Option<(String, Vec<usize>, Option<f64>)>,
     /// Why the first one failed.
     cause: Option<String>,
     suspects: BTreeSet<usize>,
 }
 
 impl Search {
-    /// Whether it comes back, with its pcurves or without.
+    /// Whether it comes back with its volume, with its pcurves or without.
     fn try_form(&mut self, form: Option<Named>) -> Result<bool> {
         let Some(form) = form else { return Ok(false) };
         if form.has_seam_on_spline() || !self.attempt(&form, true)? {
             self.attempt(&form, false)?;
         }
-        Ok(self.best.is_some())
+        Ok(matches!(self.best, Some((.., None))))
     }
 
     /// Whether it comes back the same. One that is only near is kept in case no better one follows.
@@ -168,23 +176,29 @@ impl Search {
             Err(problem) => (Verdict::differs(format!("cannot be checked, as {}", problem.detail)), String::new()),
         };
         let is_same = matches!(verdict, Verdict::Same);
-        if let Verdict::Differs { cause, suspects } = verdict {
-            self.cause.get_or_insert(cause);
-            self.suspects.extend(suspects);
-        } else if is_same || self.best.is_none() {
-            self.best = Some((entities, form.sources.clone()));
+        match verdict {
+            Verdict::Differs { cause, suspects } => {
+                self.cause.get_or_insert(cause);
+                self.suspects.extend(suspects);
+            }
+            Verdict::Same => self.best = Some((entities, form.sources.clone(), None)),
+            Verdict::Near { excess } => {
+                if self.best.as_ref().is_none_or(|(.., earlier)| earlier.is_some() && excess.is_none()) {
+                    self.best = Some((entities, form.sources.clone(), excess));
+                }
+            }
         }
         Ok(is_same)
     }
 
     fn finished(self, is_splines: bool) -> Result<Geometry> {
-        let Some((entities, sources)) = self.best else {
+        let Some((entities, sources, excess)) = self.best else {
             let cause = self.cause.unwrap_or_default();
             return Err(Problem::failed(format!(
                 "read back, the file {cause}, and no other form did better; export STL or GLB"
             )));
         };
         let given = self.given.sources.into_iter().collect();
-        Ok(Geometry { entities, sources, expected: self.expected, given, unread: self.unread, is_splines })
+        Ok(Geometry { entities, sources, expected: self.expected, given, unread: self.unread, is_splines, excess })
     }
 }

@@ -40,7 +40,8 @@ pub struct Strut {
 #[non_exhaustive]
 pub struct StepFile {
     pub bytes: Vec<u8>,
-    /// Of faces that had to be split, joined or written as splines, or that were too large to read back.
+    /// Of faces that had to be split, joined or written as splines, or that were too large to read back, and of a
+    /// volume that came back only within the gaps between the faces.
     pub warnings: Vec<Warning>,
 }
 
