@@ -14,6 +14,8 @@ use crate::metrics::METRICS;
 
 /// Nearly all documents, and their answers in JSON, are smaller.
 const SMALL_BYTES: u64 = 256 << 10;
+/// An answer up to this size is copied into each connection's buffer, so there is nothing to share.
+const UNSHARED_BYTES: usize = 32 << 10;
 
 pub struct Budgets {
     /// Requests, from their first byte until they are answered or stored as jobs.
@@ -42,7 +44,7 @@ impl Budgets {
     /// Counts an answer for as long as it is in use. All who use the same bytes share one loan.
     pub fn lend(&self, answer: &Bytes) -> Result<Arc<Loan>> {
         let new = || Ok(Arc::new(Loan { _room: self.answers.take(answer.len())?, answer: answer.clone() }));
-        if answer.len() as u64 <= SMALL_BYTES {
+        if answer.len() <= UNSHARED_BYTES {
             return new();
         }
         let (mut loans, place) = (self.loans.lock(), (answer.as_ptr().addr(), answer.len()));

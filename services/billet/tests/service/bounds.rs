@@ -8,11 +8,14 @@ use serde_json::{Value, json};
 use crate::support::{Redis, Server, block, status_line, wait_until, with_each_store};
 
 const MIB: usize = 1 << 20;
-/// About 0.6 MiB for a [`ball`], and 0.25 MiB when it is compressed.
-const MESH: &str = "export?format=stl&tolerance=0.1";
+const MESH: &str = "export?format=stl";
 
-fn ball(radius: u32) -> String {
-    json!({"features": [{"id": "ball", "type": "sphere", "radius": radius}]}).to_string()
+/// A tilted ring of separate cubes, whose numbers compress badly. Each has 12 triangles, of 50 bytes in STL.
+fn cubes(count: u32) -> String {
+    let cube = json!({"id": "cube", "type": "box", "corner": [900, 0, 0], "size": [1, 1, 1]});
+    let axis = json!({"origin": [0, 0, 0], "direction": [0, 1, 3]});
+    let ring = json!({"id": "ring", "type": "circular_pattern", "features": ["cube"], "axis": axis, "count": count});
+    json!({"features": [cube, ring]}).to_string()
 }
 
 /// A block whose volume is 100, in so many bytes.
@@ -30,16 +33,16 @@ fn stall(server: &Server, job: &str) -> TcpStream {
 #[test]
 fn stalled_downloads_of_one_result_share_it_and_shut_out_only_large_answers() {
     with_each_store(&["--answers-mb", "1", "--stall-s", "1000"], |server| {
-        let job = server.submit(MESH, ball(50));
+        let job = server.submit(MESH, cubes(1000));
         let size = server.result(&job).body.len();
         server.wait_for_metric("budget_bytes", &["answers"], 0.0);
         let before = server.process().peak_memory();
         let stalled: Vec<_> = (0..100).map(|_| stall(&server, &job)).collect();
         assert!(server.process().peak_memory() - before < 20 * size);
 
-        assert!(server.post(MESH, ball(51)).assert_refused(503, "busy").contains("answers_mb"));
+        assert!(server.post(MESH, cubes(1001)).assert_refused(503, "busy").contains("answers_mb"));
         assert_eq!(server.post("evaluate", block(1)).volume(), 100.0);
-        let waiting = server.submit(MESH, ball(52));
+        let waiting = server.submit(MESH, cubes(1002));
         server.wait_for_metric("computations_total", &["export"], 4.0);
         drop(stalled);
         assert_eq!(server.result(&waiting).status, 200);
@@ -49,7 +52,7 @@ fn stalled_downloads_of_one_result_share_it_and_shut_out_only_large_answers() {
 #[test]
 fn a_reader_that_stalls_is_dropped() {
     let server = Server::start(&["--answers-mb", "1", "--stall-s", "2"]);
-    let job = server.submit(MESH, ball(50));
+    let job = server.submit(MESH, cubes(1000));
     server.wait_for_status(&job, &["done"]);
     let _stalled = stall(&server, &job);
     server.logged(|line| line["message"] == "a caller who reads too slowly is dropped");
@@ -58,8 +61,8 @@ fn a_reader_that_stalls_is_dropped() {
 
 #[test]
 fn an_answer_larger_than_its_budget_is_refused_and_costs_no_process() {
-    let (server, route) = (Server::start(&["--answers-mb", "1"]), "export?format=stl&tolerance=0.04");
-    for refused in [server.post(route, ball(50)), server.result(&server.submit(route, ball(50)))] {
+    let server = Server::start(&["--answers-mb", "1"]);
+    for refused in [server.post(MESH, cubes(1800)), server.result(&server.submit(MESH, cubes(1800)))] {
         assert!(refused.assert_refused(422, "memory_limit").contains("answers_mb"));
     }
     assert_eq!(server.post("evaluate", block(1)).volume(), 100.0);
@@ -109,7 +112,7 @@ fn assert_waits_for_room(server: &Server, [first, second]: [&str; 2], refusal: &
     assert_eq!(server.get(&format!("{first}/result")).status, 200);
 
     server.send("DELETE", first, &[], "");
-    assert!(server.result(second).body == server.post(MESH, ball(51)).body);
+    assert!(server.result(second).body == server.post(MESH, cubes(1001)).body);
     assert_eq!(server.metric("jobs_total", &["retried"]), 0.0);
     server.send("DELETE", second, &[], "");
     assert_eq!(server.result(&server.submit("evaluate", block(1))).volume(), 100.0);
@@ -118,7 +121,7 @@ fn assert_waits_for_room(server: &Server, [first, second]: [&str; 2], refusal: &
 #[test]
 fn a_result_waits_for_room_in_the_process() {
     let server = Server::start(&["--job-store-mb", "1"]);
-    let jobs = [50, 51].map(|radius| server.submit(MESH, ball(radius)));
+    let jobs = [1000, 1001].map(|count| server.submit(MESH, cubes(count)));
     assert_waits_for_room(&server, [&jobs[0], &jobs[1]], "busy");
 }
 
@@ -126,10 +129,10 @@ fn a_result_waits_for_room_in_the_process() {
 fn a_result_waits_for_room_in_redis() {
     let (redis, cache) = (Redis::start(), Redis::start());
     let server = Server::start(&["--redis-url", &redis.url, "--cache-redis-url", &cache.url]);
-    let first = server.submit(MESH, ball(50));
+    let first = server.submit(MESH, cubes(1000));
     server.result(&first);
     let kernel = server.hold();
-    let second = server.submit(MESH, ball(51));
+    let second = server.submit(MESH, cubes(1001));
     server.wait_for_metric("computations_total", &[], 2.0);
     redis.ask::<()>(&["CONFIG", "SET", "maxmemory", "1"]);
     kernel.resume();
@@ -143,7 +146,7 @@ fn a_result_waits_for_room_in_redis() {
 #[test]
 fn a_result_that_can_never_fit_goes_in_alone() {
     let server = Server::start(&["--job-store-mb", "1"]);
-    let result = server.result(&server.submit("export?format=stl&tolerance=0.04", ball(50)));
+    let result = server.result(&server.submit(MESH, cubes(1800)));
     assert!(result.body.len() > MIB);
     assert!(server.metric("budget_bytes", &["answers"]) >= result.body.len() as f64);
 }
