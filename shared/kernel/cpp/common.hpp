@@ -2,6 +2,7 @@
 #pragma once
 
 #include <Standard_Failure.hxx>
+#include <Standard_OutOfMemory.hxx>
 #include <TopoDS_Shape.hxx>
 #include <array>
 #include <gp_Dir.hxx>
@@ -17,8 +18,15 @@
 
 namespace rust::behavior {
 // Open CASCADE's exceptions do not derive from std::exception, which is all that cxx catches by itself.
+// The bridges throw runtime_error where an algorithm says that it has no result. `src/error.rs` reads the marks.
 template <typename Try, typename Fail> static void trycatch(Try &&call, Fail &&fail) noexcept try {
   call();
+} catch (const Standard_OutOfMemory &) {
+  fail("[memory]");
+} catch (const std::bad_alloc &) {
+  fail("[memory]");
+} catch (const std::runtime_error &error) {
+  fail(("[declined]" + std::string(error.what())).c_str());
 } catch (const Standard_Failure &failure) {
   const std::string message = failure.GetMessageString();
   fail(message.empty() ? failure.DynamicType()->Name() : message.c_str());

@@ -2,12 +2,15 @@
 
 #include <BRepBuilderAPI_MakeEdge.hxx>
 #include <BRepBuilderAPI_MakeFace.hxx>
+#include <BRepBuilderAPI_MakeWire.hxx>
+#include <BRepBuilderAPI_Sewing.hxx>
 #include <BRepOffsetAPI_ThruSections.hxx>
 #include <BRepTools.hxx>
 #include <BRep_Tool.hxx>
 #include <Geom_BSplineCurve.hxx>
 #include <Precision.hxx>
 #include <TopoDS.hxx>
+#include <TopoDS_Wire.hxx>
 #include <gp_Elips.hxx>
 
 #include "outcome.hpp"
@@ -37,8 +40,29 @@ Owned make_spline(const RawShape &from, const RawShape &to, rust::Slice<const do
   return own(BRepBuilderAPI_MakeEdge(curve, TopoDS::Vertex(from), TopoDS::Vertex(to), values(0), values(last)).Shape());
 }
 
-Owned make_loft(const RawShape &wires, bool ruled) {
+Owned make_ruled(const RawShape &from, const RawShape &to) {
+  BRepOffsetAPI_ThruSections maker(false, true, Precision::Confusion());
+  maker.CheckCompatibility(false);
+  for (const RawShape &end : {from, to})
+    if (end.ShapeType() == TopAbs_VERTEX)
+      maker.AddVertex(TopoDS::Vertex(end));
+    else
+      maker.AddWire(BRepBuilderAPI_MakeWire(TopoDS::Edge(end)));
+  return own(maker.Shape());
+}
+
+Owned sewn(const RawShape &faces) {
+  BRepBuilderAPI_Sewing sewing;
+  sewing.Add(faces);
+  sewing.Perform();
+  if (sewing.NbFreeEdges() > 0)
+    throw std::runtime_error("the faces do not close");
+  return own(sewing.SewedShape());
+}
+
+Owned make_loft(const RawShape &wires, bool ruled, bool matched) {
   BRepOffsetAPI_ThruSections maker(true, ruled, Precision::Confusion());
+  maker.CheckCompatibility(!matched);
   for (const RawShape &wire : members(wires))
     maker.AddWire(TopoDS::Wire(wire));
   return own(maker.Shape());

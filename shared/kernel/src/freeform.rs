@@ -3,7 +3,7 @@
 use billet_document::part::Plane;
 use nalgebra::Point3;
 
-use crate::{Result, Shape};
+use crate::{Error, Kind, Result, Shape, stitch};
 
 #[cxx::bridge(namespace = "billet")]
 mod ffi {
@@ -20,7 +20,9 @@ mod ffi {
             b: f64,
         ) -> Result<UniquePtr<RawShape>>;
         fn make_spline(from: &RawShape, to: &RawShape, poles: &[f64], knots: &[f64]) -> Result<UniquePtr<RawShape>>;
-        fn make_loft(wires: &RawShape, ruled: bool) -> Result<UniquePtr<RawShape>>;
+        fn make_loft(wires: &RawShape, ruled: bool, matched: bool) -> Result<UniquePtr<RawShape>>;
+        fn make_ruled(from: &RawShape, to: &RawShape) -> Result<UniquePtr<RawShape>>;
+        fn sewn(faces: &RawShape) -> Result<UniquePtr<RawShape>>;
         fn untrimmed(face: &RawShape) -> Result<UniquePtr<RawShape>>;
     }
 }
@@ -39,9 +41,37 @@ impl Shape {
         Ok(Self(ffi::make_spline(&from.0, &to.0, &coordinates, knots)?))
     }
 
-    /// A solid through closed flat wires.
+    /// A solid through closed flat wires. The kernel matches their edges, and twists where their numbers differ.
     pub fn loft(wires: &[Self], ruled: bool) -> Result<Self> {
-        Ok(Self(ffi::make_loft(&Self::compound(wires).deep_copy()?.0, ruled)?))
+        Ok(Self(ffi::make_loft(&Self::compound(wires).deep_copy()?.0, ruled, false)?))
+    }
+
+    /// A smooth solid through closed flat wires whose edges match one to one, in order.
+    pub fn matched_loft(wires: &[Self]) -> Result<Self> {
+        Ok(Self(ffi::make_loft(&Self::compound(wires).deep_copy()?.0, false, true)?))
+    }
+
+    /// The faces of straight lines between two edges that run the same way. One of the two may be a vertex.
+    pub fn ruled_faces(from: &Self, to: &Self) -> Result<Vec<Self>> {
+        Ok(Self(ffi::make_ruled(&from.deep_copy()?.0, &to.deep_copy()?.0)?).faces())
+    }
+
+    /// The solid within faces whose edges coincide, whichever way each face looks.
+    pub fn sewn_solid(faces: &[Self]) -> Result<Self> {
+        let sewn = Self(ffi::sewn(&Self::compound(faces).deep_copy()?.0)?);
+        let [shell] = &sewn.subshapes(Kind::Shell)[..] else { return Err(Error::new("the faces are no one shell")) };
+        Self::container(Kind::Solid, [&if shell.volume()? < 0.0 { shell.reversed() } else { shell.clone() }])
+    }
+
+    /// The part of an edge between two shares of the way along it, as it is oriented. The vertices are its ends.
+    pub fn part_between(&self, shares: [f64; 2], [from, to]: [&Self; 2]) -> Result<Self> {
+        let path = self.path()?;
+        let [first, last] = shares.map(|share| path.parameter(share));
+        Ok(if first < last {
+            Self(stitch::part_of_edge(&self.0, first, last, &from.0, &to.0)?)
+        } else {
+            Self(stitch::part_of_edge(&self.0, last, first, &to.0, &from.0)?).reversed()
+        })
     }
 
     /// A face's surface over the whole range of its parameters, with no holes or notches.

@@ -10,10 +10,16 @@ use std::ops::{Add, Neg, Sub};
 use nalgebra::{Matrix3, Point2, Point3, SVector, Unit, Vector1, Vector3};
 use serde::{Deserialize, Serialize};
 
-use crate::quadrature::{GAUSS_3, adaptive, fixed, gauss_7, kronrod_15, pieces};
+use crate::quadrature::{Estimate, GAUSS_3, adaptive, fixed, gauss_7, kronrod_15, pieces};
 use crate::{Curve, Error, Patch, Path, Result, Shape, Surface};
 
 type Integrals = SVector<f64, 17>;
+
+/// The share by which a finer rule may change a strip's area, for the coarser one to do.
+const STRIP_SETTLED: f64 = 1e-7;
+/// Likewise for the finest rule to do. A fold in a file's surface keeps it from settling.
+const STRIP_USABLE: f64 = 1e-5;
+const FINEST_REFINEMENT: f64 = 32.0;
 
 /// Integrals over faces, about a datum. Only those about one datum may be added. The volume and what follows
 /// from it mean something once the faces close.
@@ -60,7 +66,7 @@ impl Moments {
 
     /// The flat region to the left of a wire, as seen against `normal`. A hole's area is negative.
     pub fn of_flat_loop(wire: &Shape, normal: &Unit<Vector3<f64>>, datum: Point3<f64>) -> Result<Self> {
-        let (mut total, mut hub) = (Integrals::zeros(), None);
+        let (mut parts, mut hub) = (Vec::new(), None);
         for edge in bounding_edges(wire).filter(|edge| !edge.is_degenerate()) {
             let path = edge.path()?;
             let hub = *hub.get_or_insert_with(|| path.point(0.0));
@@ -71,9 +77,9 @@ impl Moments {
                 let growth = spoke.cross(&velocity).dot(normal);
                 fixed(&GAUSS_3, 0.0, 1.0, |s| element(from + spoke * s, normal.into_inner(), 1.0) * (s * growth))
             };
-            total += along(&path, &sweep)? * f64::from(edge.sense());
+            parts.push(along(&path, &sweep)?.scaled(f64::from(edge.sense())));
         }
-        finite(total)
+        total(parts)
     }
 
     fn of_face(face: &Shape, datum: Point3<f64>) -> Result<Self> {
@@ -83,7 +89,7 @@ impl Moments {
         }
         let forward = face.forward();
         let strips = Strips::new(forward.patch()?, surface, datum)?;
-        let (mut total, mut base) = (Integrals::zeros(), None);
+        let (mut parts, mut base) = (Vec::new(), None);
         for edge in bounding_edges(&forward) {
             let trace = edge.trace_on(&forward)?;
             let base = *base.get_or_insert_with(|| trace.at(trace.breaks[0]).0.y);
@@ -93,11 +99,12 @@ impl Moments {
             };
             for span in trace.breaks.windows(2) {
                 let count = strips.pieces_between(|share| trace.at(span[0] + (span[1] - span[0]) * share).0);
-                let sum: Integrals = pieces(span[0], span[1], count).map(|(a, b)| adaptive(a, b, 1e-10, &strip)).sum();
-                total += sum * f64::from(edge.sense());
+                let sum: Estimate<17> =
+                    pieces(span[0], span[1], count).map(|(a, b)| adaptive(a, b, 1e-10, &strip)).sum();
+                parts.push(sum.scaled(f64::from(edge.sense())));
             }
         }
-        finite(total).map(|moments| if face.sense() < 0 { moments.inside_out() } else { moments })
+        total(parts).map(|moments| if face.sense() < 0 { moments.inside_out() } else { moments })
     }
 }
 
@@ -132,7 +139,7 @@ impl Shape {
 
 impl Path {
     pub fn length(&self) -> Result<f64> {
-        Ok(along(self, &|t| Vector1::new(self.at(t).1.norm()))?.x)
+        Ok(along(self, &|t| Vector1::new(self.at(t).1.norm()))?.converged("an edge")?.x)
     }
 
     /// The point at a distance along the edge, as it is oriented.
@@ -146,9 +153,9 @@ impl Path {
             |s| Vector1::new(self.at(self.parameter(s)).1.norm() * (self.parameter(1.0) - self.parameter(0.0)).abs());
         let (mut reached, mut covered) = (0.0, 0.0);
         for _ in 0..8 {
-            covered += pieces(reached, share, (share - reached).abs() * 16.0)
-                .map(|(a, b)| adaptive(a, b, 1e-11, &speed).x)
-                .sum::<f64>();
+            let stretches = pieces(reached, share, (share - reached).abs() * 16.0);
+            covered +=
+                stretches.map(|(a, b)| adaptive(a, b, 1e-11, &speed)).sum::<Estimate<1>>().converged("an edge")?.x;
             reached = share;
             share = (share + (distance - covered) / speed(share).x).clamp(0.0, 1.0);
         }
@@ -160,20 +167,16 @@ fn bounding_edges(shape: &Shape) -> impl Iterator<Item = Shape> {
     shape.edge_uses().into_iter().filter(|edge| edge.sense() != 0)
 }
 
-fn finite(total: Integrals) -> Result<Moments> {
-    if total.iter().all(|value| value.is_finite()) {
-        Ok(Moments(total))
-    } else {
-        Err(Error::new("a face cannot be measured"))
-    }
+fn total(parts: Vec<Estimate<17>>) -> Result<Moments> {
+    parts.into_iter().sum::<Estimate<17>>().converged("a face").map(Moments)
 }
 
 /// Integrates over an edge's parameter, from its first to its last.
-fn along<const N: usize>(path: &Path, f: &impl Fn(f64) -> SVector<f64, N>) -> Result<SVector<f64, N>> {
+fn along<const N: usize>(path: &Path, f: &impl Fn(f64) -> SVector<f64, N>) -> Result<Estimate<N>> {
     let spans = path.breaks.windows(2);
     let quarters = |span: &[f64]| pieces(span[0], span[1], (span[1] - span[0]) / FRAC_PI_2 - 1e-9);
     Ok(match path.curve()? {
-        Curve::Line(_) => spans.map(|span| fixed(&GAUSS_3, span[0], span[1], f)).sum(),
+        Curve::Line(_) => Estimate::exact(spans.map(|span| fixed(&GAUSS_3, span[0], span[1], f)).sum()),
         Curve::Circle { .. } | Curve::Ellipse { .. } => {
             spans.flat_map(quarters).map(|(a, b)| adaptive(a, b, 1e-10, f)).sum()
         }
@@ -206,6 +209,8 @@ struct Strips {
     knots: [Vec<f64>; 2],
     /// Whether u, and v, are or may be angles.
     turns: [bool; 2],
+    /// Into how many more pieces each stretch along v is cut.
+    refinement: f64,
 }
 
 impl Strips {
@@ -221,7 +226,32 @@ impl Strips {
             _ => gauss_7(),
         };
         let turns = [!matches!(surface, Surface::Spline | Surface::Extrusion), !ruled && surface != Surface::Spline];
-        Ok(Self { patch, datum, rule, knots, turns })
+        let strips = Self { patch, datum, rule, knots, turns, refinement: 1.0 };
+        if ruled || surface.is_analytic() { Ok(strips) } else { strips.refined() }
+    }
+
+    /// The rule along v is fixed, so that the integrand along the edges is smooth. On a free-form surface it is made
+    /// finer until that no longer changes the area of a few strips across the face.
+    fn refined(mut self) -> Result<Self> {
+        let [low, high] = self.patch.range()?;
+        let areas = |strips: &Self| {
+            Vector3::new(0.11, 0.47, 0.86)
+                .map(|x| strips.up_to(Point2::new(low.x + (high.x - low.x) * x, high.y), low.y)[0])
+        };
+        let mut coarse = areas(&self);
+        loop {
+            self.refinement *= 2.0;
+            let fine = areas(&self);
+            let change = (fine - coarse).abs().sum() / fine.abs().sum().max(f64::MIN_POSITIVE);
+            if change <= STRIP_SETTLED {
+                self.refinement /= 2.0;
+                return Ok(self);
+            } else if self.refinement >= FINEST_REFINEMENT {
+                let unsettled = || Error::new("a face cannot be measured: its integral does not converge");
+                return if change <= STRIP_USABLE { Ok(self) } else { Err(unsettled()) };
+            }
+            coarse = fine;
+        }
     }
 
     fn up_to(&self, end: Point2<f64>, base: f64) -> Integrals {
@@ -230,7 +260,7 @@ impl Strips {
         let (mut total, mut from) = (Integrals::zeros(), low);
         for to in inner.chain([high]).filter(|_| high - low > 1e-14) {
             let count = if self.turns[1] { ((to - from) / FRAC_PI_2 - 1e-9).min(4.0) } else { 1.0 };
-            for (a, b) in pieces(from, to, count) {
+            for (a, b) in pieces(from, to, count.ceil().max(1.0) * self.refinement) {
                 total += fixed(&self.rule, a, b, |v| {
                     let (point, du, dv) = self.patch.at(Point2::new(end.x, v));
                     let normal = du.cross(&dv);

@@ -1,6 +1,19 @@
 //! Gauss and Gauss–Kronrod rules for vectors of integrands.
 
+use std::iter::Sum;
+
 use nalgebra::SVector;
+
+use crate::{Error, Result};
+
+/// The share by which the two rules may differ on an interval.
+const RELATIVE: f64 = 1e-9;
+/// The share by which they may differ on a whole face or edge, after all halving. Kinks in a file's splines need it.
+const RESIDUAL: f64 = 1e-6;
+/// In millimetres or their square. It keeps slivers, whose integral is all rounding, measurable.
+const NEGLIGIBLE: f64 = 1e-8;
+/// Bounds the work on one interval. A kink takes about ten halvings, and a cusp twenty.
+const MOST_HALVINGS: usize = 128;
 
 /// Nodes on [-1, 1] with their weights. Exact up to degree 5.
 pub(crate) const GAUSS_3: [(f64, f64); 3] =
@@ -40,31 +53,73 @@ pub(crate) fn fixed<const N: usize>(
     rule.iter().map(|&(x, weight)| f(middle + half * x) * (weight * half)).sum()
 }
 
-/// Halves the interval until the first component is within `allowed` by the coarse rule. The fine rule, whose
-/// value is taken, is then better by several digits.
+/// An integral, and how far its first component may be off beyond what was asked for.
+#[derive(Clone, Copy)]
+pub(crate) struct Estimate<const N: usize> {
+    pub value: SVector<f64, N>,
+    pub excess: f64,
+}
+
+impl<const N: usize> Estimate<N> {
+    pub fn exact(value: SVector<f64, N>) -> Self {
+        Self { value, excess: 0.0 }
+    }
+
+    #[must_use]
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { value: self.value * factor, excess: self.excess * factor.abs() }
+    }
+
+    /// The value, if it is a number and has converged as a whole. A stretch that did not may be too short to count.
+    pub fn converged(self, what: &str) -> Result<SVector<f64, N>> {
+        let allowed = RESIDUAL * self.value[0].abs() + NEGLIGIBLE;
+        if self.excess <= allowed && self.value.iter().all(|value| value.is_finite()) {
+            Ok(self.value)
+        } else {
+            Err(Error::new(format!("{what} cannot be measured: its integral does not converge")))
+        }
+    }
+}
+
+impl<const N: usize> Sum for Estimate<N> {
+    fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
+        let add = |a: Self, b: Self| Self { value: a.value + b.value, excess: a.excess + b.excess };
+        all.fold(Self::exact(SVector::zeros()), add)
+    }
+}
+
+/// Halves the worst interval until the first component is within `allowed` by the coarse rule in each. The fine rule,
+/// whose value is taken, is then better by several digits.
 pub(crate) fn adaptive<const N: usize>(
     from: f64,
     to: f64,
     allowed: f64,
     f: &impl Fn(f64) -> SVector<f64, N>,
-) -> SVector<f64, N> {
-    const DEEPEST: u32 = 7;
-    let (mut total, mut pending) = (SVector::zeros(), vec![(from, to, 0)]);
-    while let Some((from, to, depth)) = pending.pop() {
+) -> Estimate<N> {
+    let integrate = |from: f64, to: f64| {
         let (middle, half) = ((from + to) / 2.0, (to - from) / 2.0);
-        let (mut fine, mut coarse) = (SVector::<f64, N>::zeros(), 0.0);
+        let (mut value, mut coarse) = (SVector::<f64, N>::zeros(), 0.0);
         for (x, fine_weight, coarse_weight) in kronrod_nodes() {
-            let value = f(middle + half * x);
-            fine += value * (fine_weight * half);
-            coarse += value[0] * coarse_weight * half;
+            let sample = f(middle + half * x);
+            value += sample * (fine_weight * half);
+            coarse += sample[0] * coarse_weight * half;
         }
-        if depth < DEEPEST && (fine[0] - coarse).abs() > allowed + 1e-9 * coarse.abs() {
-            pending.extend([(middle, to, depth + 1), (from, middle, depth + 1)]);
-        } else {
-            total += fine;
-        }
+        let excess = ((value[0] - coarse).abs() - allowed - RELATIVE * coarse.abs()).max(0.0);
+        ([from, to], Estimate { value, excess })
+    };
+    let whole = integrate(from, to);
+    if whole.1.excess == 0.0 {
+        return whole.1;
     }
-    total
+    let mut intervals = vec![whole];
+    for _ in 0..MOST_HALVINGS {
+        let worst = (0..intervals.len()).max_by(|&a, &b| intervals[a].1.excess.total_cmp(&intervals[b].1.excess));
+        let Some(worst) = worst.filter(|&worst| intervals[worst].1.excess > 0.0) else { break };
+        let [from, to] = intervals[worst].0;
+        intervals[worst] = integrate(from, (from + to) / 2.0);
+        intervals.push(integrate((from + to) / 2.0, to));
+    }
+    intervals.into_iter().map(|(_, estimate)| estimate).sum()
 }
 
 /// `from..to` in equal pieces.
@@ -72,4 +127,21 @@ pub(crate) fn pieces(from: f64, to: f64, count: f64) -> impl Iterator<Item = (f6
     let count = if count.is_finite() { count.ceil().clamp(1.0, 256.0) } else { 1.0 };
     let step = (to - from) / count;
     (0..count as u32).map(move |i| (from + step * f64::from(i), from + step * f64::from(i + 1)))
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::Vector1;
+
+    use super::*;
+
+    #[test]
+    fn a_cusp_is_followed_and_a_pole_refused() {
+        let integral = |f: fn(f64) -> f64| adaptive(0.0, 1.0, 1e-10, &|x| Vector1::new(f(x))).converged("it");
+        let cusp = integral(|x| (x - 0.3).abs().sqrt()).unwrap().x;
+        assert!((cusp - (0.3_f64.powf(1.5) + 0.7_f64.powf(1.5)) * 2.0 / 3.0).abs() < 1e-9);
+        assert!(integral(|x| 1.0 / x).is_err());
+        assert!(integral(|x| (1e5 * x).sin()).is_err());
+        assert!(integral(|_| f64::NAN).is_err());
+    }
 }

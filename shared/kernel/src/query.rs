@@ -6,7 +6,8 @@ use cxx::UniquePtr;
 use nalgebra::{Point2, Point3};
 
 use crate::crossing::Target;
-use crate::{Line, Result, Shape};
+use crate::rays::RoundTarget;
+use crate::{Domain, Line, Result, Shape};
 
 #[cxx::bridge(namespace = "billet")]
 mod ffi {
@@ -88,6 +89,13 @@ impl Shape {
                 return Ok(inside);
             }
         }
+        let own = |domain: Domain| {
+            let inside = |&uv: &Point2<f64>| domain.place(uv).map(|at| (at == Place::Inside).then_some(uv)).transpose();
+            parameters.iter().filter_map(inside).collect()
+        };
+        if let Ok(inside) = Domain::of(self).and_then(own) {
+            return Ok(inside);
+        }
         let flat: Vec<f64> = parameters.iter().flat_map(|uv| [uv.x, uv.y]).collect();
         Ok(ffi::those_inside(&self.0, &flat)?.as_chunks().0.iter().map(|&uv| Point2::from(uv)).collect())
     }
@@ -117,6 +125,7 @@ impl Classifier {
 pub struct Caster {
     face: Shape,
     closed_form: Option<Target>,
+    round: Option<RoundTarget>,
     /// The kernel's, made when the closed form first fails.
     general: Option<UniquePtr<ffi::RawCaster>>,
 }
@@ -131,11 +140,16 @@ pub struct Hit {
 
 impl Caster {
     pub fn new(face: &Shape) -> Result<Self> {
-        Ok(Self { face: face.clone(), closed_form: Target::of(face)?, general: None })
+        let closed_form = Target::of(face)?;
+        let round = if closed_form.is_none() { RoundTarget::of(face)? } else { None };
+        Ok(Self { face: face.clone(), closed_form, round, general: None })
     }
 
     pub fn hits(&mut self, line: &Line, within: Range<f64>) -> Result<Vec<Hit>> {
         if let Some(Ok(hits)) = self.closed_form.as_ref().map(|target| target.hits(line, &within)) {
+            return Ok(hits);
+        }
+        if let Some(Ok(hits)) = self.round.as_ref().map(|target| target.hits(line, &within)) {
             return Ok(hits);
         }
         let general = match &mut self.general {

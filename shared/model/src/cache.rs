@@ -7,12 +7,16 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use billet_document::Key;
 
 use crate::Body;
+use crate::blend::Deviation;
 
 /// The part after some stages of its history.
+#[derive(Clone)]
 pub(crate) struct Prefix {
     pub body: Body,
     /// For each step so far, by how much it changed the volume; none if it changed nothing.
     pub effects: Vec<Option<f64>>,
+    /// The steps whose blends are not exact.
+    pub deviations: Vec<(usize, Deviation)>,
 }
 
 /// Keeps the work of the most recent requests, up to a number of bytes. Clones share one cache.

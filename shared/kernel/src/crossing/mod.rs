@@ -24,6 +24,7 @@ mod track;
 mod vertices;
 mod zeros;
 
+pub(crate) use self::course::Course;
 use self::fragments::Fragments;
 use self::net::Net;
 pub(crate) use self::target::Target;
@@ -54,7 +55,7 @@ fn is_closed(gap: f64, tolerance: f64) -> Result<bool> {
     match gap.abs() {
         gap if gap <= tolerance => Ok(true),
         gap if gap >= doubt(tolerance) => Ok(false),
-        gap => Err(Error::new(format!("two things are {gap:.1e} mm apart"))),
+        gap => Err(Error::declined(format!("two things are {gap:.1e} mm apart"))),
     }
 }
 

@@ -5,9 +5,10 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use billet_document::part::{Op, Plane};
-use billet_kernel::{BlendKind, Curve, Error, Line, Place, Result, Shape, Surface};
+use billet_kernel::{BlendKind, Curve, Error, ErrorKind, Line, Place, Result, Shape, Surface};
 use nalgebra::{Matrix3, Point2, Point3, Unit, Vector3};
 
+use super::obstacles::{avoiding, is_flank};
 use super::section::Section;
 use super::{Crease, Task};
 use crate::body::{Manner, Operand};
@@ -48,8 +49,13 @@ impl Sweep {
 impl Task<'_> {
     pub(super) fn carved(&self) -> Result<Body> {
         let sweeps = self.edges.iter().map(|&edge| self.sweep(edge)).collect::<Result<Vec<_>>>()?;
-        sweeps.iter().try_for_each(|sweep| self.check_room(sweep))?;
-        let unsound = |_| Error::new("no sound solid results; try a slightly smaller size, or fewer edges at once");
+        sweeps.iter().try_for_each(|sweep| self.check_contacts(sweep))?;
+        let unsound = |error: Error| match error.kind() {
+            ErrorKind::Failed => {
+                Error::new("no sound solid results; try a slightly smaller size, or fewer edges at once")
+            }
+            _ => error,
+        };
         let (mut body, mut corners) = (self.body.clone(), Vec::new());
         for sweep in &sweeps {
             let [start, end] = self.corners.ends(sweep.edge)?;
@@ -67,18 +73,10 @@ impl Task<'_> {
         for sweep in &sweeps {
             let remains = |side| sweep.contacts(side).any(|point| body.place(point) == Ok(Place::Border));
             if !remains(0) || !remains(1) {
-                return Err(self.at_edge(sweep.edge, "it overlaps the blend of another edge"));
+                return Err(self.overlapping(sweep.edge));
             }
         }
         Ok(body)
-    }
-
-    fn at_edge(&self, edge: usize, cause: &str) -> Error {
-        Error::new(format!("at the edge at {}, {cause}", self.corners.show(edge, self.units)))
-    }
-
-    fn too_hard(&self, edge: usize) -> Error {
-        self.at_edge(edge, "the faces around leave it no room, or meet in a way that cannot be blended")
     }
 
     fn sweep(&self, edge: usize) -> Result<Sweep> {
@@ -98,32 +96,21 @@ impl Task<'_> {
         Ok(Sweep { edge, section: section.ok_or_else(|| self.too_hard(edge))?, op, turn, length: named.length })
     }
 
-    /// The blend must end on its own faces. One that cuts may cross a hole on the way, but one that adds would
-    /// roof it over.
-    fn check_room(&self, sweep: &Sweep) -> Result<()> {
+    /// For most of its way, the blend must end on its own faces.
+    fn check_contacts(&self, sweep: &Sweep) -> Result<()> {
         let named = &self.topology.edges[sweep.edge];
         for (side, &face) in named.faces.iter().enumerate() {
-            let (face, needed) = (&self.topology.faces[face], sweep.section.contacts[side].coords.norm());
+            let pieces = &self.topology.faces[face].pieces;
             let on_face =
-                |point: &Point3<f64>| face.pieces.iter().any(|piece| piece.distance_to(*point).is_ok_and(|d| d < 1e-6));
+                |point: &Point3<f64>| pieces.iter().any(|piece| piece.distance_to(*point).is_ok_and(|d| d < 1e-6));
             let mut fits = sweep.contacts(side).filter(on_face).count() > SAMPLES as usize / 2;
             if let Some((axis, _)) = sweep.turn {
                 let plane = &sweep.section.plane;
                 fits &=
                     axis.offset_to(plane.lift(sweep.section.contacts[side])).dot(&axis.offset_to(plane.origin)) > -1e-7;
             }
-            for &other in face.edges.iter().filter(|_| sweep.op == Op::Add) {
-                if self.corners.ends(other)?.iter().all(|(vertex, _)| self.chosen_at(vertex).is_empty()) {
-                    let gap =
-                        Shape::compound(&named.pieces).gap_to(&Shape::compound(&self.topology.edges[other].pieces))?;
-                    fits &= gap.distance > needed - 1e-6;
-                }
-            }
             if !fits {
-                let (needed, label) = (self.units.show(needed), billet_document::quoted(&face.origins[0].label));
-                return Err(
-                    self.at_edge(sweep.edge, &format!("it needs {needed} of the face {label}, which is narrower"))
-                );
+                return Err(self.too_narrow(sweep.edge, face, sweep.section.contacts[side].coords.norm()));
             }
         }
         Ok(())
@@ -221,7 +208,15 @@ impl Task<'_> {
         let spliced = slants
             .is_empty()
             .then(|| body.spliced(sweep.op, &[Operand { form: &form, body: tool.clone() }], Manner::default()).ok());
-        spliced.flatten().map_or_else(|| body.combined(sweep.op, &tool), |(body, _)| Ok(body))
+        let carved = spliced.flatten().map_or_else(|| body.combined(sweep.op, &tool), |(body, _)| Ok(body))?;
+        let step = self.blend.maker.step;
+        let has_flank = |body: &Body| body.faces().iter().any(|face| is_flank(face, step));
+        if !has_flank(&carved) {
+            return Ok(carved);
+        }
+        let own = [0, 1].map(|side| self.topology.faces[self.topology.edges[sweep.edge].faces[side]].surface);
+        let carved = body.combined(sweep.op, &avoiding(&tool, &carved, own, step)?)?;
+        if has_flank(&carved) { Err(self.too_hard(sweep.edge)) } else { Ok(carved) }
     }
 
     /// Fills or removes what lies between the ball and the corner, up to where the three edges' blends end.

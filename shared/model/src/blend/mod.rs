@@ -1,18 +1,21 @@
-//! Fillets and chamfers: by the kernel where it gives a sound result, and otherwise carved with Booleans.
+//! Fillets and chamfers: by the kernel where its result is the true blend, and otherwise carved with Booleans.
 
+mod audit;
 mod carve;
+mod obstacles;
 mod rolled;
+mod room;
 mod section;
 mod select;
+mod wedge;
 
 use billet_document::part::Selector;
-use billet_document::{Problem, Result, Units};
-use billet_kernel::BlendKind;
+use billet_document::{Problem, Result, Units, Warning, quoted};
+use billet_kernel::{BlendKind, Error, ErrorKind};
 use nalgebra::{Point3, Vector3};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-pub(crate) use self::select::Corners;
-use self::select::Crease;
+pub(crate) use self::select::{Corners, Crease};
 use crate::origin::bracketed;
 use crate::{Blend, Body, Topology};
 
@@ -30,6 +33,33 @@ pub(crate) enum Uneven {
     },
 }
 
+/// A body with a new blend.
+pub(crate) struct Blended {
+    pub body: Body,
+    /// None if the blend is exact.
+    pub deviation: Option<Deviation>,
+}
+
+/// Where a blend is furthest from the true one.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Deviation {
+    at: Point3<f64>,
+    /// Infinite where there is no true one.
+    distance: f64,
+}
+
+impl Deviation {
+    pub fn warning(&self, id: &str, units: Units) -> Warning {
+        let (blend, at) = (quoted(id), units.show_point(self.at.coords.as_slice()));
+        let detail = if self.distance.is_finite() {
+            format!("the blend {blend} departs from its true shape by {} at {at}", units.show(self.distance))
+        } else {
+            format!("no blend of the size of {blend} fits between its faces at {at}, so its shape there is not proven")
+        };
+        Warning::new("approximate_blend", Some(id), detail)
+    }
+}
+
 /// One blend on one body.
 struct Task<'a> {
     blend: &'a Blend,
@@ -39,12 +69,15 @@ struct Task<'a> {
     corners: Corners<'a>,
     /// The chosen edges, with those that continue them.
     edges: Vec<usize>,
+    /// For a chamfer of two distances: each edge's face that the first is along. Where a run of edges leaves the
+    /// chosen face, those edges have none.
+    leading_faces: Vec<Option<usize>>,
     units: Units,
 }
 
 impl Blend {
     /// A problem's pointer starts at the feature.
-    pub(crate) fn apply(&self, body: &Body, uneven: Option<&Uneven>, units: Units) -> Result<Body> {
+    pub(crate) fn apply(&self, body: &Body, uneven: Option<&Uneven>, units: Units) -> Result<Blended> {
         if body.is_empty() {
             return Err(Problem::failed("there is no solid yet whose edges could be blended"));
         }
@@ -52,21 +85,58 @@ impl Blend {
         let topology = Topology::unnamed(&body, true)?;
         let corners = Corners::of(&topology)?;
         let edges = corners.select(&self.edges, units)?;
-        let task = Task { blend: self, uneven, body: &body, topology: &topology, corners, edges, units };
-        task.rolled(&task.leading_faces()?).or_else(|error| {
-            tracing::debug!(%error, "the kernel's blend failed");
-            let (what, field) = match self.kind {
-                BlendKind::Fillet => ("fillet of radius", "/radius"),
-                BlendKind::Chamfer => ("chamfer of", "/distance"),
-            };
-            let refusal =
-                |cause| Problem::failed(format!("a {what} {} cannot be made: {cause}", units.show(self.size)));
-            (if uneven.is_some() { Err(error) } else { task.carved() }).map_err(|cause| refusal(cause).at(field))
-        })
+        let leading_faces = Vec::new();
+        let mut task =
+            Task { blend: self, uneven, body: &body, topology: &topology, corners, edges, leading_faces, units };
+        task.leading_faces = task.find_leading_faces()?;
+        let (what, field) = match self.kind {
+            BlendKind::Fillet => ("fillet of radius", "/radius"),
+            BlendKind::Chamfer => ("chamfer of", "/distance"),
+        };
+        task.build()
+            .map_err(|cause| cause.refusal(&format!("a {what} {} cannot be made", units.show(self.size))).at(field))
     }
 }
 
 impl Task<'_> {
+    /// In the first way that is exact, or else in the first that is near.
+    fn build(&self) -> billet_kernel::Result<Blended> {
+        let wedges = self.wedges()?;
+        self.check_room(&wedges)?;
+        let is_exact = |blended: &billet_kernel::Result<Blended>| blended.as_ref().is_ok_and(|b| b.deviation.is_none());
+        let rolled = self.rolled(&wedges).inspect_err(|error| tracing::debug!(%error, "the kernel's blend failed"));
+        if is_exact(&rolled) {
+            return rolled;
+        }
+        let uncarved = match self.uneven.is_none().then(|| self.carved()) {
+            Some(Ok(body)) => return Ok(Blended { body, deviation: None }),
+            Some(Err(error)) => Some(error),
+            None => None,
+        };
+        let around = self.rolled_around(&wedges);
+        match (rolled, around) {
+            (_, around) if is_exact(&around) => around,
+            (Ok(near), _) | (_, Ok(near)) => Ok(near),
+            (Err(first), Err(last)) => Err(match uncarved {
+                // A check that has failed says more than a way that has declined.
+                Some(error) if error.kind() != ErrorKind::Declined || first.kind() == ErrorKind::Declined => {
+                    error.before(first)
+                }
+                _ => first,
+            }
+            .before(last)),
+        }
+    }
+
+    fn at_edge(&self, edge: usize, cause: &str) -> Error {
+        Error::new(format!("at the edge at {}, {cause}", self.corners.show(edge, self.units)))
+    }
+
+    fn too_hard(&self, edge: usize) -> Error {
+        let cause = "the faces around leave it no room, or meet in a way that cannot be blended";
+        Error::declined(self.at_edge(edge, cause).to_string())
+    }
+
     /// The role of the faces along an edge, or at the corner of several: the faces that met there.
     fn role(&self, edges: &[usize]) -> String {
         let mut origins: Vec<_> =
@@ -76,9 +146,7 @@ impl Task<'_> {
         bracketed(&origins.into_iter().map(|(_, label)| label).collect::<Vec<_>>().join("&"))
     }
 
-    /// For a chamfer of two distances: each edge's face that the first is along. Where a run of edges leaves the
-    /// chosen face, those edges have none.
-    fn leading_faces(&self) -> Result<Vec<Option<usize>>> {
+    fn find_leading_faces(&self) -> Result<Vec<Option<usize>>> {
         let Some(Uneven::SecondDistance { face, .. }) = self.uneven else { return Ok(Vec::new()) };
         let chosen = self.topology.select_face(face, self.units).map_err(|problem| problem.at("/face"))?;
         let leading = |edge: usize| self.topology.edges[edge].faces.iter().copied().find(|face| chosen.contains(face));

@@ -1,16 +1,17 @@
-//! The kernel's own blend, and the checks that its result must pass.
+//! The kernel's own blend.
 
 use std::collections::{HashMap, HashSet};
-use std::f64::consts::PI;
 
-use billet_kernel::{BlendKind, Error, Result, Rounding, Shape, blend, split};
-use rayon::prelude::*;
+use billet_kernel::{Bounds, Error, Result, Rounding, Shape, blend};
 
-use super::{Crease, Task, Uneven};
-use crate::{Body, Face};
+use super::audit::Rolled;
+use super::obstacles::{FLANKS, is_flank};
+use super::wedge::Wedge;
+use super::{Blended, Corners, Task, Uneven};
+use crate::{Body, NamedEdge, Topology};
 
 impl Task<'_> {
-    pub(super) fn rolled(&self, leading_faces: &[Option<usize>]) -> Result<Body> {
+    pub(super) fn rolled(&self, wedges: &[Wedge]) -> Result<Blended> {
         // Each kernel edge and each corner, with the chosen edges that it stands for.
         let mut sources: Vec<(Shape, Vec<usize>)> = Vec::new();
         for &edge in &self.edges {
@@ -22,30 +23,25 @@ impl Task<'_> {
             sources.extend(self.corners.ends(edge)?.map(with_edges).map(|(edges, vertex)| (vertex, edges)));
         }
         let (shape, tracked): (_, Vec<Shape>) = (self.body.shape()?, sources.iter().map(|(s, _)| s.clone()).collect());
-        let (size, leading): (f64, Vec<Shape>);
+        let leading: Vec<Shape>;
         let rounding = match self.uneven {
-            None => {
-                size = self.blend.size;
-                Rounding::Even(self.blend.kind, size)
-            }
-            Some(&Uneven::EndRadius { radius, from }) => {
-                size = ((self.blend.size.powi(2) + self.blend.size * radius + radius.powi(2)) / 3.0).sqrt();
-                Rounding::Graded([self.blend.size, radius], from)
-            }
+            None => Rounding::Even(self.blend.kind, self.blend.size),
+            Some(&Uneven::EndRadius { radius, from }) => Rounding::Graded([self.blend.size, radius], from),
             Some(&Uneven::SecondDistance { distance, .. }) => {
-                size = (self.blend.size * distance).sqrt();
                 let with_face = |(&edge, face): (&usize, &Option<usize>)| {
                     let piece = &self.topology.edges[edge].pieces[0];
                     let face = self.topology.faces[(*face)?].pieces.iter().find(|face| face.edges().contains(piece))?;
                     Some((piece.clone(), face.clone()))
                 };
-                (pieces, leading) = self.edges.iter().zip(leading_faces).filter_map(with_face).unzip();
+                (pieces, leading) = self.edges.iter().zip(&self.leading_faces).filter_map(with_face).unzip();
                 Rounding::Lopsided([self.blend.size, distance], &leading)
             }
         };
-        let made = blend(&shape, &rounding, &pieces, &tracked)?;
+        let too_hard = || self.too_hard(self.edges[0]);
+        let made = blend(&shape, &rounding, &pieces, &tracked)
+            .map_err(|error| if self.uneven.is_some() { error } else { too_hard().before(error) })?;
         if !made.shape.is_valid() || made.shape.solids().len() != shape.solids().len() {
-            return Err(Error::new("the result is not a valid solid"));
+            return Err(too_hard());
         }
 
         let faces = shape.faces();
@@ -63,60 +59,43 @@ impl Task<'_> {
             let edges = source_of.get(face).copied().or_else(nearest).unwrap_or_default();
             Ok(self.blend.maker.origin(&self.role(edges), bounds, self.frame(edges[0])?))
         })?;
-        result.check_closed()?;
-        self.check_volume(&result, size)?;
-        self.check_crossings(&result)?;
-        Ok(result)
+        let rolled = Rolled { body: result, images, sources: source_of };
+        Ok(Blended { deviation: self.audit(&rolled, wedges)?, body: rolled.body })
     }
 
-    /// Compares the change of volume with that of flat wedges along the edges. Curved faces, bends and corners
-    /// make that only an estimate, so this catches a blend that went elsewhere, not one that is slightly off.
-    fn check_volume(&self, result: &Body, size: f64) -> Result<()> {
-        const SHARES: [f64; 4] = [0.125, 0.375, 0.625, 0.875];
-        let (mut due, mut allowed) = (0.0, 10.0 * self.body.volume_noise());
-        for &edge in &self.edges {
-            let named = &self.topology.edges[edge];
-            for (piece, share) in named.pieces.iter().flat_map(|piece| SHARES.map(|share| (piece, share))) {
-                let turn = Crease::at(self.topology, edge, piece, share)?.turn();
-                let area = match self.blend.kind {
-                    BlendKind::Fillet => size.powi(2) * ((turn / 2.0).tan() - turn / 2.0),
-                    BlendKind::Chamfer => size.powi(2) * turn.sin() / 2.0,
-                };
-                let length = piece.length()? / SHARES.len() as f64;
-                due -= area * length;
-                allowed += area.abs() * (0.6 * length + PI * size / (SHARES.len() * named.pieces.len()) as f64);
-            }
+    /// The kernel's blend of the body without the holes, bosses and other solids near it, which are then put back.
+    pub(super) fn rolled_around(&self, wedges: &[Wedge]) -> Result<Blended> {
+        let is_near = |bounds: &Bounds| {
+            let gap = |wedge: &Wedge| (wedge.nearest(bounds.center()).2 - bounds.center()).norm() - wedge.width();
+            !bounds.is_empty() && wedges.iter().any(|wedge| gap(wedge) < bounds.diagonal() / 2.0)
+        };
+        let chosen = self.edges.iter().map(|&edge| &self.topology.edges[edge]);
+        let own: HashSet<&Shape> =
+            chosen.clone().flat_map(|edge| &edge.faces).flat_map(|&face| &self.topology.faces[face].pieces).collect();
+        let role = format!("{}{}", self.role(&self.edges[..1]), FLANKS[0]);
+        let cap = self.blend.maker.origin(&role, self.body.loose_bounds(), self.frame(self.edges[0])?);
+        let (bare, appendages) = self.body.detached(is_near, |face| own.contains(face.shape()), &cap)?;
+        if appendages.is_empty() {
+            return Err(self.too_hard(self.edges[0]));
         }
-        let change = result.volume() - self.body.volume();
-        if (change - due).abs() > allowed {
-            return Err(Error::new(format!("the volume changed by {change} mm³ where about {due} mm³ is due")));
-        }
-        Ok(())
-    }
 
-    /// The kernel blends without a look at the faces behind, and its check of validity does not see them either.
-    fn check_crossings(&self, result: &Body) -> Result<()> {
-        let is_new = |face: &Face| face.origins[0].step == self.blend.maker.step;
-        result.faces().par_iter().enumerate().filter(|(_, face)| is_new(face)).try_for_each(|(i, face)| {
-            let own: HashSet<Shape> = face.shape().vertices().into_iter().collect();
-            let near = result
-                .faces()
-                .iter()
-                .enumerate()
-                .filter(|(j, other)| (!is_new(other) || *j > i) && other.bounds.meets(&face.bounds));
-            let strangers: Vec<&Shape> = near
-                .map(|(_, other)| other.shape())
-                .filter(|other| !other.vertices().iter().any(|v| own.contains(v)))
-                .collect();
-            if strangers.is_empty() {
-                return Ok(());
-            }
-            let tracked = [face.shape().clone()];
-            let made = split(&[face.shape().clone(), Shape::compound(strangers)], &tracked, 0.0)?;
-            match &made.images[0][..] {
-                [only] if only.edges().len() == face.shape().edges().len() => Ok(()),
-                _ => Err(Error::new("the blend runs into another face")),
-            }
-        })
+        let topology = Topology::unnamed(&bare, true)?;
+        let place = |edge: &NamedEdge| topology.edges.iter().position(|other| other.pieces.contains(&edge.pieces[0]));
+        let edges: Vec<usize> = chosen.map(place).collect::<Option<_>>().ok_or_else(|| self.too_hard(self.edges[0]))?;
+        let counterpart = |(index, face): (usize, &Option<usize>)| {
+            let side = self.topology.edges[self.edges[index]].faces.iter().position(|own| Some(*own) == *face)?;
+            Some(topology.edges[edges[index]].faces[side])
+        };
+        let leading_faces = self.leading_faces.iter().enumerate().map(counterpart).collect();
+        let corners = Corners::of(&topology).map_err(|problem| Error::new(problem.detail))?;
+        let task = Task { body: &bare, topology: &topology, corners, edges, leading_faces, ..*self };
+        let mut blended = task.rolled(&task.wedges()?)?;
+        for appendage in appendages {
+            blended.body = blended.body.combined(appendage.op, &appendage.body)?;
+        }
+        if blended.body.faces().iter().any(|face| is_flank(face, self.blend.maker.step)) {
+            return Err(Error::new("the blend would roof a hole over, or undercut a boss"));
+        }
+        Ok(blended)
     }
 }

@@ -5,6 +5,7 @@ use billet_kernel::{BlendKind, Curve, Surface};
 use nalgebra::{Matrix2, Point2, Point3, Unit, Vector2, Vector3};
 
 use super::Crease;
+use super::obstacles::FLANKS;
 use crate::{Outline, Region, Side};
 
 /// The corner that a blend removes or fills. The edge is at the plane's origin and runs along its normal.
@@ -83,7 +84,8 @@ impl Section {
             None => Side::line(left, right, role),
         };
         let end = format!("{role}.end");
-        let sides = vec![self.flanks[0].side(left, &end)?, across, self.flanks[1].side(right, &end)?.reversed()];
+        let [left, right] = [0, 1].map(|i| self.flanks[i].side(self.contacts[i], &format!("{role}{}", FLANKS[i])));
+        let sides = vec![left?, across, right?.reversed()];
         Some(Region { outer: Outline::new(sides), holes: Vec::new(), caps: [end.clone(), end] })
     }
 }

@@ -13,7 +13,7 @@ use crate::Topology;
 const TANGENT: f64 = 1e-2;
 
 /// An edge at one of its points.
-pub(super) struct Crease {
+pub(crate) struct Crease {
     pub point: Point3<f64>,
     pub tangent: Unit<Vector3<f64>>,
     /// Of the face on the left, and of that on the right.
@@ -84,8 +84,9 @@ impl<'a> Corners<'a> {
         straight_on.filter(|_| sharp.len() <= 2).map(|(edge, _)| *edge)
     }
 
-    fn is_sharp(&self, edge: usize) -> bool {
-        Crease::midway(self.topology, edge).is_ok_and(|crease| crease.turn().abs() > 1e-4)
+    /// One whose faces have no normal there counts as sharp, so that a blend is not silently ended before it.
+    pub fn is_sharp(&self, edge: usize) -> bool {
+        !Crease::midway(self.topology, edge).is_ok_and(|crease| crease.turn().abs() <= 1e-4)
     }
 
     /// The edge and those that continue it.
@@ -99,6 +100,21 @@ impl<'a> Corners<'a> {
             next += 1;
         }
         Ok(chain)
+    }
+
+    /// The edges of a chain in order, each with whether it runs that way.
+    pub fn run(&self, edge: usize) -> billet_kernel::Result<Vec<(usize, bool)>> {
+        let mut run = vec![(edge, true)];
+        for _ in 0..2 {
+            while let Some(&(last, forward)) = run.last() {
+                let (vertex, way) = &self.ends(last)?[usize::from(forward)];
+                let is_new = |next: &usize| run.iter().all(|(known, _)| known != next);
+                let Some(next) = self.onward(vertex, way).filter(is_new) else { break };
+                run.push((next, self.ends(next)?[0].0 == *vertex));
+            }
+            run = run.into_iter().rev().map(|(edge, forward)| (edge, !forward)).collect();
+        }
+        Ok(run)
     }
 
     /// The chosen edges with those that continue them, each once. A problem's pointer starts at the feature.

@@ -1,104 +1,174 @@
-//! Checks a whole Boolean by rays, since two Booleans can miss the same crossing.
+//! Checks a whole Boolean against its operands' own point tests, since two Booleans can miss the same intersection.
+//!
+//! Each sample point is first placed the quick way. If that disagrees with the result, or cannot tell, it is placed
+//! again the sure way. If that cannot tell either, the check has failed.
+
+use std::cell::OnceCell;
 
 use billet_document::part::Op;
-use billet_kernel::{Error, Place, Result};
-use nalgebra::{Point2, Point3, Vector2};
+use billet_kernel::{Bounds, Error, FaceProjector, Place, Result};
+use nalgebra::{Point2, Point3};
 
-use super::{Body, FUZZ, Face};
+use super::grid::Grid;
+use super::probe::Locator;
+use super::{Body, Face, touching};
 
-/// How many of the tool's faces are probed.
-const PROBES: usize = 12;
-/// About how many points are spread over the curved faces of an operand.
-const SPREAD: usize = 200;
+/// About how many points are spread over those faces of an operand that come near the other.
+const SPREAD: usize = 240;
+/// The least and the most of them on one face.
+const PER_FACE: [usize; 2] = [4, 64];
+/// How many faces of an operand are probed on both sides.
+const PROBED_FACES: usize = 12;
+/// How far from its face a probe lies, as a share of the face's size.
+const PROBE_DEPTH: f64 = 1e-3;
+/// Where an edge is tried. It is odd, to miss axes of symmetry.
+const AMID: f64 = 0.4321;
+
+/// A way to place the point at hand in a body.
+type Placing<'a> = &'a dyn Fn(&Locator<'_>) -> Result<Place>;
+
+struct Audit<'a> {
+    op: Op,
+    /// The body, and the tool.
+    operands: [Operand<'a>; 2],
+    result: Locator<'a>,
+}
+
+struct Operand<'a> {
+    locator: Locator<'a>,
+    bounds: Bounds,
+    /// Those that come near the other operand.
+    faces: Vec<(&'a Face, OnceCell<Result<FaceProjector>>)>,
+    /// Where in the other operand its faces stay in the result.
+    stays: Place,
+}
 
 impl Body {
     /// Refuses a result that is not what its operands make.
     pub(super) fn audit(&self, before: &Self, op: Op, tool: &Self) -> Result<()> {
-        self.check_by_probes(before, op, tool)?;
-        self.check_edges(before, op, tool)?;
-        let [own_stay, tool_stay] = staying(op);
-        self.check_curved_faces(before, tool, own_stay)?;
-        self.check_curved_faces(tool, before, tool_stay)
+        let [own_stay, tool_stay] = match op {
+            Op::Add => [Place::Outside, Place::Outside],
+            Op::Cut => [Place::Outside, Place::Inside],
+            Op::Intersect => [Place::Inside, Place::Inside],
+        };
+        let operands = [Operand::new(before, tool, own_stay), Operand::new(tool, before, tool_stay)];
+        let audit = Audit { op, operands, result: self.locator() };
+        audit.check_edges(self)?;
+        for side in [0, 1] {
+            audit.check_both_sides(side)?;
+            audit.check_faces(side)?;
+        }
+        audit.check_contacts()
     }
+}
 
-    /// A closed crossing that the kernel misses cuts no edge, and one of its two faces is curved.
-    fn check_curved_faces(&self, operand: &Self, other: &Self, stays: Place) -> Result<()> {
+impl<'a> Operand<'a> {
+    fn new(body: &'a Body, other: &Body, stays: Place) -> Self {
         let reach = other.loose_bounds();
-        let faces: Vec<_> =
-            operand.faces.iter().filter(|face| !face.surface.is_plane() && face.bounds.meets(&reach)).collect();
-        for face in &faces {
-            let (patch, slack) = (face.shape().patch()?, 10.0 * (FUZZ + face.shape().tolerance()));
-            let [low, high] = patch.range()?;
-            let count = if face.surface.is_ruled() { 16 } else { 100 }.min(SPREAD.div_ceil(faces.len()));
-            let uvs: Vec<Point2<f64>> = (0..count).map(|i| low + (high - low).component_mul(&spread(i))).collect();
-            for point in face.shape().those_inside(&uvs)?.into_iter().map(|uv| patch.at(uv).0) {
-                let (Ok(there), Ok(now)) = (other.place(point), self.place(point)) else { continue };
-                if there != Place::Border
-                    && (there == stays) != (now == Place::Border)
-                    && !other.has_face_within(point, slack)
-                    && (there == stays) != self.has_face_within(point, slack)
-                {
-                    return Err(Error::new("the kernel lost a crossing of two faces"));
+        let near = body.faces.iter().filter(|face| face.bounds.meets(&reach));
+        let faces = near.map(|face| (&**face, OnceCell::new())).collect();
+        Self { locator: body.locator(), bounds: body.loose_bounds(), faces, stays }
+    }
+}
+
+impl Audit<'_> {
+    /// Where the kernel loses an intersection it leaves a sliver standing, with edges on the wrong side of an operand.
+    fn check_edges(&self, result: &Body) -> Result<()> {
+        for edge in result.edge_uses().into_iter().map(|uses| uses[0].edge.clone()) {
+            let point = edge.path()?.point(AMID);
+            if self.operands.iter().all(|operand| operand.bounds.distance_to(point) == 0.0) {
+                for side in [0, 1] {
+                    let allowed = [self.operands[side].stays, Place::Border];
+                    require(point, touching(&edge), |place| {
+                        Ok(allowed.contains(&place(&self.operands[1 - side].locator)?))
+                    })?;
                 }
             }
         }
         Ok(())
     }
 
-    fn has_face_within(&self, point: Point3<f64>, slack: f64) -> bool {
-        let near = |face: &Face| face.shape().distance_to(point).is_ok_and(|gap| gap < slack);
-        self.faces.iter().any(|face| face.bounds.distance_to(point) < slack && near(face))
-    }
-
-    /// Where the kernel loses a crossing it leaves a sliver standing, with edges on the wrong side of an operand.
-    fn check_edges(&self, before: &Self, op: Op, tool: &Self) -> Result<()> {
-        let shared = [before.loose_bounds(), tool.loose_bounds()];
-        for edge in self.edge_uses().into_iter().map(|uses| uses[0].edge.clone()) {
-            let point = edge.path()?.point(0.4321);
-            for (operand, stays) in [tool, before].into_iter().zip(staying(op)) {
-                if shared.iter().all(|bounds| bounds.distance_to(point) == 0.0)
-                    && operand.place(point).is_ok_and(|place| place != stays && place != Place::Border)
-                    && !operand.has_face_within(point, 10.0 * (FUZZ + edge.tolerance()))
-                {
-                    return Err(Error::new("the kernel lost a crossing of two faces"));
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Classifies points just inside the tool.
-    fn check_by_probes(&self, before: &Self, op: Op, tool: &Self) -> Result<()> {
-        for face in tool.faces.iter().step_by(tool.faces.len().div_ceil(PROBES)) {
-            let Some(uv) = face.shape().inner_parameters().next() else { continue };
-            let patch = face.shape().patch()?;
-            let Some(normal) = patch.normal(uv) else { continue };
-            let point = patch.at(uv).0 - normal.scale((1e-3 * face.bounds.diagonal()).max(10.0 * FUZZ));
-            let places = [before, tool, self].map(|body| body.place(point).unwrap_or(Place::Border));
-            let [was, in_tool, is] = places.map(|place| place == Place::Inside);
-            let due = match op {
-                Op::Add => was || in_tool,
-                Op::Cut => was && !in_tool,
-                Op::Intersect => was && in_tool,
+    /// Points just off the faces tell where the material is, also where the operands' faces coincide.
+    fn check_both_sides(&self, side: usize) -> Result<()> {
+        let faces = &self.operands[side].faces;
+        for (face, _) in faces.iter().step_by(faces.len().div_ceil(PROBED_FACES).max(1)) {
+            let (patch, tolerance) = (face.shape().patch()?, touching(face.shape()));
+            let depth = (PROBE_DEPTH * face.bounds.diagonal()).max(2.0 * tolerance);
+            // A sliver has no inner point, and no side that could be wrong.
+            let Some((uv, normal)) = face.shape().inner_parameters().find_map(|uv| Some((uv, patch.normal(uv)?)))
+            else {
+                continue;
             };
-            if is != due && !places.contains(&Place::Border) {
-                return Err(Error::new("the result has material in the wrong place"));
+            for height in [-depth, depth] {
+                require(patch.at(uv).0 + normal.scale(height), tolerance, |place| {
+                    let places =
+                        [place(&self.operands[0].locator)?, place(&self.operands[1].locator)?, place(&self.result)?];
+                    let [was, in_tool, is] = places.map(|place| place == Place::Inside);
+                    let due = match self.op {
+                        Op::Add => was || in_tool,
+                        Op::Cut => was && !in_tool,
+                        Op::Intersect => was && in_tool,
+                    };
+                    Ok(is == due || places.contains(&Place::Border))
+                })?;
             }
+        }
+        Ok(())
+    }
+
+    /// Points spread over where the operands overlap.
+    fn check_faces(&self, side: usize) -> Result<()> {
+        let faces = &self.operands[side].faces;
+        let count = (SPREAD / faces.len().max(1)).clamp(PER_FACE[0], PER_FACE[1]);
+        for (face, _) in faces {
+            let patch = face.shape().patch()?;
+            let Some(grid) = Grid::near(&patch, &self.operands[1 - side].bounds)? else { continue };
+            let count = if face.surface.is_plane() { PER_FACE[0] } else { count };
+            self.check_points(side, face, &grid.scattered(count).collect::<Vec<_>>())?;
+        }
+        Ok(())
+    }
+
+    /// The deepest points of each face in the surface of another that it grazes, and the shallowest.
+    fn check_contacts(&self) -> Result<()> {
+        for own in &self.operands[0].faces {
+            let meets = |other: &&(&Face, _)| {
+                own.0.bounds.meets(&other.0.bounds) && !(own.0.surface.is_plane() && other.0.surface.is_plane())
+            };
+            for other in self.operands[1].faces.iter().filter(meets) {
+                let is_own = std::ptr::eq(Face::sampled_and_base(own.0, other.0)[0], own.0);
+                let (side, (face, _), (base, projector)) = if is_own { (0, own, other) } else { (1, other, own) };
+                let projector =
+                    projector.get_or_init(|| FaceProjector::new(base.shape())).as_ref().map_err(Clone::clone)?;
+                let (patch, tolerance) = (face.shape().patch()?, touching(face.shape()));
+                let Some(grid) = Grid::near(&patch, &base.bounds)? else { continue };
+                let height = |point| projector.foot(point).map_or(f64::NAN, |foot| foot.height);
+                let summits = [1.0, -1.0].map(|sign| grid.low_summits(tolerance, |point| sign * height(point)));
+                self.check_points(side, face, &summits.concat())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A point of an operand's face is on the result if, and only if, it lies on the right side of the other operand.
+    fn check_points(&self, side: usize, face: &Face, parameters: &[Point2<f64>]) -> Result<()> {
+        let (patch, tolerance) = (face.shape().patch()?, touching(face.shape()));
+        for uv in face.shape().those_inside(parameters)? {
+            require(patch.at(uv).0, tolerance, |place| {
+                Ok(match place(&self.operands[1 - side].locator)? {
+                    Place::Border => true,
+                    there => (there == self.operands[side].stays) == (place(&self.result)? == Place::Border),
+                })
+            })?;
         }
         Ok(())
     }
 }
 
-/// Where in the other operand the faces of the body, and those of the tool, stay in the result.
-fn staying(op: Op) -> [Place; 2] {
-    match op {
-        Op::Add => [Place::Outside, Place::Outside],
-        Op::Cut => [Place::Outside, Place::Inside],
-        Op::Intersect => [Place::Inside, Place::Inside],
+fn require(point: Point3<f64>, tolerance: f64, holds: impl Fn(Placing<'_>) -> Result<bool>) -> Result<()> {
+    if holds(&|body| body.place(point)) == Ok(true) || holds(&|body| body.place_surely(point, tolerance))? {
+        Ok(())
+    } else {
+        Err(Error::new("the kernel missed an intersection of two faces"))
     }
-}
-
-/// Points that fill the unit square evenly, however many of them are taken.
-pub(super) fn spread(index: usize) -> Vector2<f64> {
-    Vector2::new(0.754_877_666_2, 0.569_840_291).map(|step: f64| (0.4321 + step * index as f64).fract())
 }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use billet_kernel::{Bounds, Curve, Error, Kind, Moments, Result, Shape, Surface};
+use billet_kernel::{Bounds, Curve, Domain, Error, FaceProjector, Foot, Kind, Moments, Place, Result, Shape, Surface};
 use nalgebra::{Point3, Unit, Vector3};
 
 use crate::Origin;
@@ -80,10 +80,34 @@ impl Face {
 
     /// How much may be missing along its edges, where the kernel has taken faces that nearly touch as touching.
     /// A wider gap is a badly fitted curve, and is not excused.
-    pub(super) fn bridged_area(&self) -> f64 {
+    pub(crate) fn bridged_area(&self) -> f64 {
         const WIDEST: f64 = 5e-3;
         let tolerance = self.shape().tolerance();
         if tolerance > WIDEST { 0.0 } else { tolerance * self.bounds.diagonal() }
+    }
+
+    /// Which of two faces is to be sampled for heights above the other. Heights above an analytic surface are quick,
+    /// and a grid on the smaller face is finer.
+    pub(crate) fn sampled_and_base<'a>(a: &'a Self, b: &'a Self) -> [&'a Self; 2] {
+        let rank = |face: &Self| (face.surface.is_analytic(), face.bounds.diagonal());
+        if rank(a) < rank(b) { [a, b] } else { [b, a] }
+    }
+
+    /// An error where the distance cannot be found.
+    pub(crate) fn is_within(&self, point: Point3<f64>, tolerance: f64) -> Result<bool> {
+        let is_off = |foot: Foot| foot.height.abs() > tolerance;
+        if self.bounds.distance_to(point) > tolerance || self.surface.foot(point).is_some_and(is_off) {
+            return Ok(false);
+        }
+        let (shape, _) = self.around(&[Bounds::around([point]).grown(tolerance)]);
+        // The kernel's distance can miss the inside of a face that goes all the way round.
+        let is_over = |foot: Foot| {
+            !is_off(foot)
+                && Domain::of(&shape)
+                    .and_then(|domain| domain.locate(foot.point))
+                    .is_ok_and(|(place, _)| place != Place::Outside)
+        };
+        Ok(FaceProjector::new(&shape)?.foot(point).is_some_and(is_over) || shape.distance_to(point)? < tolerance)
     }
 
     pub(super) fn is_valid(&self) -> bool {

@@ -1,11 +1,16 @@
 //! A solid as a set of faces. A change makes a new body that shares the faces that it did not touch.
 
+mod appendages;
 mod assembled;
 mod audit;
+mod changes;
 mod difference;
 mod face;
+mod gaps;
+mod grid;
 mod inlay;
 mod merge;
+mod nesting;
 mod plain;
 mod probe;
 mod splice;
@@ -20,6 +25,8 @@ use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
 pub use self::face::Face;
+pub(crate) use self::gaps::{check_gaps, touching};
+pub(crate) use self::grid::{Grid, spread};
 pub(crate) use self::plain::FUZZ;
 pub(crate) use self::splice::{Manner, Operand};
 pub(crate) use self::stored::StoredBody;

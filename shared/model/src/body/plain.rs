@@ -1,9 +1,9 @@
 //! The kernel's own Boolean on whole solids, checked. It is slow on large parts, but takes any operands.
 
 use billet_document::part::Op;
-use billet_kernel::{Error, Result, boolean};
+use billet_kernel::{Error, Result, Shape, boolean};
 
-use super::Body;
+use super::{Body, check_gaps};
 
 /// Faces this close count as one on a second try. It is a hundredth of a micrometre.
 pub(crate) const FUZZ: f64 = 1e-5;
@@ -18,8 +18,11 @@ impl Body {
             _ => {}
         }
         self.combined_once(op, tool, 0.0).or_else(|first| {
-            let merged = self.merged().map_err(|_| first.clone())?;
-            merged.combined_once(op, tool, 0.0).or_else(|_| merged.combined_once(op, tool, FUZZ)).map_err(|_| first)
+            let merged = self.merged().map_err(|later| first.clone().before(later))?;
+            let is_changed =
+                merged.faces.len() != self.faces.len() || merged.edge_uses().len() != self.edge_uses().len();
+            let again = if is_changed { merged.combined_once(op, tool, 0.0) } else { Err(first.clone()) };
+            again.or_else(|_| merged.combined_once(op, tool, FUZZ)).map_err(|later| first.before(later))
         })
     }
 
@@ -31,6 +34,7 @@ impl Body {
         if !made.shape.is_valid() {
             return Err(Error::new("the result is not a valid solid"));
         }
+        check_gaps(&Shape::compound(&tracked), &made.shape)?;
         let stray = |_: &_, _| Err(Error::new("the result has a face from nowhere"));
         let result = Self::derived(made.shape, self.datum, faces().zip(&made.images), stray)?;
         result.check_closed()?;

@@ -1,16 +1,33 @@
 //! Whether a point is in a body, by the nearest face along a ray. It looks at few faces however many there are.
 
-use billet_kernel::{Bounds, Caster, Error, Line, Place, Result, Surface};
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+use billet_kernel::{Bounds, Caster, Error, Hit, Line, Place, Result, Surface};
 use nalgebra::{Point3, Unit, Vector3};
 
 use super::{Body, Face};
 
 /// Skew, so that they graze nothing that was drawn square.
-const RAYS: [[f64; 3]; 5] =
-    [[0.31, 0.17, 0.93], [-0.83, 0.41, -0.29], [0.23, -0.89, -0.37], [0.67, 0.59, -0.43], [-0.47, -0.53, 0.71]];
+const RAYS: [[f64; 3]; 9] = [
+    [0.31, 0.17, 0.93],
+    [-0.83, 0.41, -0.29],
+    [0.23, -0.89, -0.37],
+    [0.67, 0.59, -0.43],
+    [-0.47, -0.53, 0.71],
+    [0.91, -0.33, 0.19],
+    [-0.13, 0.79, 0.61],
+    [-0.39, -0.21, -0.87],
+    [-0.73, -0.63, -0.11],
+];
 
 /// A point this near a face is on it.
 const BORDER: f64 = 1e-6;
+/// A ray that meets a face with a smaller cosine than this tells nothing.
+const GRAZING: f64 = 0.02;
+/// A face with more holes is read anew for each ray, with only the holes near it.
+const FEW_HOLES: usize = 8;
 
 struct Crossing {
     distance: f64,
@@ -18,44 +35,109 @@ struct Crossing {
     cosine: Option<f64>,
 }
 
+/// Places many points in one body, and reads each face once.
+pub(crate) struct Locator<'a> {
+    faces: Vec<&'a Face>,
+    casters: RefCell<HashMap<usize, Caster>>,
+}
+
 impl Body {
+    /// An error where no ray can tell.
     pub fn place(&self, point: Point3<f64>) -> Result<Place> {
+        self.locator().place(point)
+    }
+
+    pub(crate) fn locator(&self) -> Locator<'_> {
+        Locator::of(self.faces.iter().map(|face| &**face))
+    }
+}
+
+impl<'a> Locator<'a> {
+    /// The faces must close.
+    pub fn of(faces: impl Iterator<Item = &'a Face>) -> Self {
+        Self { faces: faces.collect(), casters: RefCell::default() }
+    }
+
+    /// By the first ray that can tell.
+    pub fn place(&self, point: Point3<f64>) -> Result<Place> {
+        self.by_lead(point, 1)
+    }
+
+    /// The slow and sure way, for a point whose place is surprising. Within the tolerance of a face it is on the border.
+    pub fn place_surely(&self, point: Point3<f64>, tolerance: f64) -> Result<Place> {
+        if self.has_face_within(point, tolerance)? { Ok(Place::Border) } else { self.by_lead(point, 3) }
+    }
+
+    /// Casts rays until one side has so many more of them than the other.
+    fn by_lead(&self, point: Point3<f64>, lead: i32) -> Result<Place> {
+        let (mut inside, mut error) = (0, Error::new("a point could not be told to lie inside or outside"));
         for ray in RAYS {
-            match self.first_crossing(&Line { origin: point, direction: Unit::new_normalize(Vector3::from(ray)) })? {
-                None => return Ok(Place::Outside),
-                Some(Crossing { distance, cosine }) if distance * cosine.map_or(1.0, f64::abs) < BORDER => {
+            match self.first_crossing(&Line { origin: point, direction: Unit::new_normalize(Vector3::from(ray)) }) {
+                Ok(None) => inside -= 1,
+                Ok(Some(Crossing { distance, cosine })) if distance * cosine.map_or(1.0, f64::abs) < BORDER => {
                     return Ok(Place::Border);
                 }
-                Some(Crossing { cosine: Some(cosine), .. }) if cosine.abs() > 0.02 => {
-                    return Ok(if cosine > 0.0 { Place::Inside } else { Place::Outside });
+                Ok(Some(Crossing { cosine: Some(cosine), .. })) if cosine.abs() > GRAZING => {
+                    inside += if cosine > 0.0 { 1 } else { -1 };
                 }
-                Some(_) => {}
+                Ok(Some(_)) => {}
+                Err(later) => error = error.before(later),
+            }
+            if i32::abs(inside) >= lead {
+                return Ok(if inside > 0 { Place::Inside } else { Place::Outside });
             }
         }
-        Err(Error::new("a point could not be told to lie inside or outside"))
+        Err(error)
+    }
+
+    fn has_face_within(&self, point: Point3<f64>, tolerance: f64) -> Result<bool> {
+        let mut found = Ok(false);
+        for face in self.faces.iter().filter(|face| face.bounds.distance_to(point) < tolerance) {
+            match face.is_within(point, tolerance) {
+                Ok(false) => {}
+                Ok(true) => return Ok(true),
+                Err(error) => found = Err(error),
+            }
+        }
+        found
     }
 
     fn first_crossing(&self, ray: &Line) -> Result<Option<Crossing>> {
-        let mut ahead: Vec<(f64, &Face)> =
-            self.faces.iter().filter_map(|face| Some((earliest(face, ray)?, &**face))).collect();
+        let mut ahead: Vec<(f64, usize)> =
+            self.faces.iter().enumerate().filter_map(|(index, face)| Some((earliest(face, ray)?, index))).collect();
         ahead.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut first: Option<Crossing> = None;
-        for (earliest, face) in ahead {
+        for (earliest, index) in ahead {
             if first.as_ref().is_some_and(|first| first.distance + BORDER < earliest) {
                 break;
             }
-            let (shape, _) = face.around(&[Bounds::around([ray.at(earliest)]).grown(1e-4)]);
-            let end = face.bounds.distance_to(ray.origin) + face.bounds.diagonal() + 1.0;
-            for hit in Caster::new(&shape)?.hits(ray, -BORDER..end)? {
-                let normal = shape.patch()?.normal(hit.parameters).filter(|_| !hit.on_border);
+            for hit in self.hits(index, ray, earliest)? {
                 let tied = first.as_ref().is_some_and(|first| (first.distance - hit.distance).abs() < BORDER);
                 if tied || first.as_ref().is_none_or(|first| hit.distance < first.distance) {
-                    let cosine = normal.filter(|_| !tied).map(|normal| normal.dot(&ray.direction));
-                    first = Some(Crossing { distance: hit.distance, cosine });
+                    let normal = match self.faces[index].surface {
+                        _ if tied || hit.on_border => None,
+                        Surface::Plane { normal, .. } => Some(normal),
+                        _ => self.faces[index].shape().patch()?.normal(hit.parameters),
+                    };
+                    first = Some(Crossing { distance: hit.distance, cosine: normal.map(|n| n.dot(&ray.direction)) });
                 }
             }
         }
         Ok(first)
+    }
+
+    fn hits(&self, index: usize, ray: &Line, earliest: f64) -> Result<Vec<Hit>> {
+        let face = self.faces[index];
+        let within = -BORDER..face.bounds.distance_to(ray.origin) + face.bounds.diagonal() + 1.0;
+        if face.holes().nth(FEW_HOLES).is_some() {
+            let (shape, _) = face.around(&[Bounds::around([ray.at(earliest)]).grown(Body::MARGIN)]);
+            return Caster::new(&shape)?.hits(ray, within);
+        }
+        match self.casters.borrow_mut().entry(index) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(room) => room.insert(Caster::new(face.shape())?),
+        }
+        .hits(ray, within)
     }
 }
 

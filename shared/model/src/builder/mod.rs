@@ -1,5 +1,6 @@
 //! Builds a history stage by stage, from the longest prefix that a cache holds.
 
+mod dead_end;
 mod schedule;
 mod stage;
 
@@ -11,6 +12,7 @@ use billet_kernel::Shape;
 use nalgebra::Point3;
 use serde::Serialize;
 
+use self::dead_end::DeadEnd;
 use self::schedule::stages;
 use self::stage::Stage;
 use crate::body::StoredBody;
@@ -91,17 +93,18 @@ impl<'a> Builder<'a> {
 
     /// The part after the first `steps` steps of a history; none while no material has been added.
     pub fn build_prefix(&self, history: &History, steps: usize) -> Result<Option<Model>> {
-        match self.build_at_pace(history, steps) {
+        let dead_end = &mut DeadEnd::default();
+        match self.build_at_pace(history, steps, dead_end) {
             Err(problem) if self.pace == Pace::Quick && problem.code == Code::FeatureFailed => {
                 tracing::debug!(%problem, "the quick build failed");
-                let at = |pace| Self { pace, ..self.clone() }.build_at_pace(history, steps);
+                let mut at = |pace| Self { pace, ..self.clone() }.build_at_pace(history, steps, dead_end);
                 at(Pace::Hasty).or_else(|_| at(Pace::Careful))
             }
             built => built,
         }
     }
 
-    fn build_at_pace(&self, history: &History, steps: usize) -> Result<Option<Model>> {
+    fn build_at_pace(&self, history: &History, steps: usize, dead_end: &mut DeadEnd) -> Result<Option<Model>> {
         let stages = stages(history, steps, self.pace.takes_shortcuts());
         let chain = |key: &mut Key, stage: &Stage<'_>| {
             *key = key.then(stage);
@@ -114,7 +117,7 @@ impl<'a> Builder<'a> {
 
         let mut trail: Vec<(Key, Arc<Prefix>)> =
             found.into_iter().map(|(index, prefix)| (keys[index], prefix)).collect();
-        let built = self.advance(history, &stages[done..], &keys[done..], &mut trail);
+        let built = self.advance(history, &stages[done..], &keys[done..], &mut trail, dead_end);
         self.cache.keep(&trail);
         let last = built?;
         if last.body.is_empty() {
@@ -127,6 +130,8 @@ impl<'a> Builder<'a> {
         let mut warnings = Vec::new();
         for (i, step) in history.steps[..steps].iter().enumerate() {
             warnings.extend(step.warnings.iter().cloned());
+            let inexact = last.deviations.iter().filter(|(blend, _)| *blend == i);
+            warnings.extend(inexact.map(|(_, deviation)| deviation.warning(&step.id, history.units)));
             if last.effects.get(i).is_none_or(Option::is_none) {
                 let detail = format!("the feature {} changes nothing", quoted(&step.id));
                 warnings.push(Warning::new("no_effect", Some(&step.id), detail));
@@ -161,15 +166,17 @@ impl<'a> Builder<'a> {
         stages: &[Stage<'_>],
         keys: &[Key],
         trail: &mut Vec<(Key, Arc<Prefix>)>,
+        dead_end: &mut DeadEnd,
     ) -> Result<Arc<Prefix>> {
         let first_tool = history.steps.iter().flat_map(|step| step.tools()).next();
         let datum = first_tool.map_or(Point3::origin(), |tool| tool.form.bounds().center());
-        let start = || Arc::new(Prefix { body: Body::empty(datum), effects: Vec::new() });
+        let start = || Arc::new(Prefix { body: Body::empty(datum), effects: Vec::new(), deviations: Vec::new() });
         let mut prefix = trail.last().map_or_else(start, |(_, prefix)| prefix.clone());
         let stride = stages.len().div_ceil(MOST_PREFIXES);
         let mut unshared = 0;
         for (i, (stage, key)) in stages.iter().zip(keys).enumerate() {
-            prefix = Arc::new(stage.apply(&prefix, history, self.pace)?);
+            prefix =
+                Arc::new(dead_end.guard(stage, &prefix.body, self.pace, || stage.apply(&prefix, history, self.pace))?);
             tracing::info!(target: "billet::progress", done = prefix.effects.len(), total = history.steps.len());
             let left = stages.len() - 1 - i;
             if left.is_multiple_of(stride) {
@@ -189,13 +196,17 @@ impl<'a> Builder<'a> {
     fn fetch(&self, keys: &[Key], done: usize) -> Option<(usize, Arc<Prefix>)> {
         let longest_first: Vec<Key> = keys.iter().skip(done + STAGES_WORTH_SHARING - 1).rev().copied().collect();
         let (from_end, bytes) = self.store.filter(|_| !longest_first.is_empty())?.first(LAYER, &longest_first)?;
-        let (body, effects): (StoredBody, Vec<Option<f64>>) = postcard::from_bytes(&bytes).ok()?;
-        Some((keys.len() - 1 - from_end, Arc::new(Prefix { body: body.restore().ok()?, effects })))
+        let (body, effects, deviations): (StoredBody, _, _) = postcard::from_bytes(&bytes).ok()?;
+        Some((keys.len() - 1 - from_end, Arc::new(Prefix { body: body.restore().ok()?, effects, deviations })))
     }
 
     fn store(&self, key: Key, prefix: &Prefix) -> Option<()> {
         let store = self.store.filter(|_| prefix.body.check_new_faces().is_ok())?;
-        store.put(LAYER, key, postcard::to_stdvec(&(StoredBody::of(&prefix.body).ok()?, &prefix.effects)).ok()?);
+        store.put(
+            LAYER,
+            key,
+            postcard::to_stdvec(&(StoredBody::of(&prefix.body).ok()?, &prefix.effects, &prefix.deviations)).ok()?,
+        );
         Some(())
     }
 }

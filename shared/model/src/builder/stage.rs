@@ -5,8 +5,10 @@ use billet_document::{Problem, Result};
 use serde::Serialize;
 
 use super::Pace;
+use crate::blend::Blended;
 use crate::body::{FUZZ, Manner, Operand};
 use crate::cache::Prefix;
+use crate::history::working_on;
 use crate::{Blend, Body, Form, History, Rework, Tool};
 
 impl Pace {
@@ -31,20 +33,36 @@ pub(super) enum Stage<'a> {
 }
 
 impl Stage<'_> {
+    /// The steps that it does, or does a part of.
+    fn steps(&self) -> Vec<usize> {
+        let mut steps = match self {
+            Self::Tools(tools) => tools.iter().map(|tool| tool.maker.step).collect(),
+            Self::Blend(blend) => vec![blend.maker.step],
+            Self::Rework(rework) => vec![rework.maker.step],
+        };
+        steps.dedup();
+        steps
+    }
+
     pub fn apply(&self, before: &Prefix, history: &History, pace: Pace) -> Result<Prefix> {
-        let mut after = Prefix { body: before.body.clone(), effects: before.effects.clone() };
+        let mut after = before.clone();
         let blame = |step: usize| move |problem| history.steps[step].blame(problem);
+        let _feature = working_on(self.steps().into_iter().map(|step| history.steps[step].id.as_str()));
         match self {
             Self::Blend(blend) => {
                 let _stage = tracing::info_span!(target: "billet::stage", "blend").entered();
                 let step = blend.maker.step;
-                after.take(step, Some(blend.apply(&before.body, None, history.units).map_err(blame(step))?));
+                let Blended { body, deviation } =
+                    blend.apply(&before.body, None, history.units).map_err(blame(step))?;
+                after.deviations.extend(deviation.map(|deviation| (step, deviation)));
+                after.take(step, Some(body));
             }
             Self::Rework(rework) => {
                 let _stage = tracing::info_span!(target: "billet::stage", "rework").entered();
                 let step = rework.maker.step;
-                after
-                    .take(step, changed(&before.body, rework.apply(&before.body, history.units).map_err(blame(step))?));
+                let Blended { body, deviation } = rework.apply(&before.body, history.units).map_err(blame(step))?;
+                after.deviations.extend(deviation.map(|deviation| (step, deviation)));
+                after.take(step, changed(&before.body, body));
             }
             Self::Tools(tools) if tools[0].op == Op::Intersect => {
                 let _stage = tracing::info_span!(target: "billet::stage", "boolean").entered();
@@ -113,6 +131,8 @@ impl Prefix {
 
     /// All at once, or else in halves, so that one awkward tool does not slow the others down.
     fn apply_tools(&mut self, tools: &[&Tool], history: &History, pace: Pace) -> Result<()> {
+        let _feature =
+            working_on(Stage::Tools(tools.to_vec()).steps().into_iter().map(|step| history.steps[step].id.as_str()));
         if let [tool] = tools {
             let step = tool.maker.step;
             self.take(step, apply_tool(&self.body, tool, pace).map_err(|problem| history.steps[step].blame(problem))?);
@@ -138,6 +158,14 @@ fn splice(body: &Body, tools: &[&Tool], seam: f64, manner: Manner) -> billet_ker
         .inspect_err(|error| tracing::debug!(%error, tools = tools.len(), step = tools[0].maker.step, manner.closed_form, "splice failed"))
 }
 
+/// Where a torus touches a face at a saddle, they meet in a figure of eight, which the kernel cannot follow round.
+fn splice_in_halves(body: &Body, tool: &Tool, seam: f64) -> Option<Body> {
+    tool.form.halves(seam)?.into_iter().try_fold(body.clone(), |body, form| {
+        let half = Operand { body: form.body(&tool.maker, body.datum(), 0.0).ok()?, form: &form };
+        Some(body.spliced(tool.op, &[half], Manner::default()).ok()?.0)
+    })
+}
+
 /// None if the tool changes nothing.
 fn apply_tool(body: &Body, tool: &Tool, pace: Pace) -> Result<Option<Body>> {
     let spliced = |(seam, manner)| {
@@ -152,12 +180,17 @@ fn apply_tool(body: &Body, tool: &Tool, pace: Pace) -> Result<Option<Body>> {
         (seam, Manner { fuzz: FUZZ, ..usual }),
         (other_seam, Manner { fuzz: FUZZ, unmarked: true, ..usual }),
     ];
-    let whole = |seam| Ok(changed(body, body.combined(tool.op, &tool.form.body(&tool.maker, body.datum(), seam)?)?));
-    let quick = tries.into_iter().filter(|_| pace != Pace::Plain).find_map(spliced);
+    let whole = |seam| -> billet_kernel::Result<_> {
+        Ok(changed(body, body.combined(tool.op, &tool.form.body(&tool.maker, body.datum(), seam)?)?))
+    };
+    let in_halves = |seam| Some(changed(body, splice_in_halves(body, tool, seam)?));
+    let shortcut = || tries.into_iter().find_map(spliced).or_else(|| pace.seams().into_iter().find_map(in_halves));
+    let quick = (pace != Pace::Plain).then(shortcut).flatten();
     if quick.is_none() && pace == Pace::Hasty && !matches!(tool.form, Form::Solid { .. }) {
         return Err(Problem::failed("the feature's faces do not cut the part's soundly"));
     }
-    let result = quick.map_or_else(|| whole(seam).or_else(|first| whole(other_seam).map_err(|_| first)), Ok);
+    let result =
+        quick.map_or_else(|| whole(seam).or_else(|first| whole(other_seam).map_err(|later| first.before(later))), Ok);
     something_left(result.map_err(gave_up)?, "removes all of the part")
 }
 
@@ -167,7 +200,8 @@ fn intersect(body: &Body, tools: &[&Tool], [seam, other_seam]: [f64; 2]) -> Resu
         let add = |all: Body, tool: &&Tool| all.combined(Op::Add, &tool.form.body(&tool.maker, body.datum(), seam)?);
         body.combined(Op::Intersect, &tools.iter().try_fold(Body::empty(body.datum()), add)?)
     };
-    let result = attempt(seam).or_else(|first| attempt(other_seam).map_err(|_| first)).map_err(gave_up)?;
+    let result =
+        attempt(seam).or_else(|first| attempt(other_seam).map_err(|later| first.before(later))).map_err(gave_up)?;
     something_left(changed(body, result), "has no volume in common with the part")
 }
 
@@ -185,9 +219,5 @@ fn something_left(result: Option<Body>, cause: &str) -> Result<Option<Body>> {
 }
 
 fn gave_up(error: billet_kernel::Error) -> Problem {
-    let mut problem = Problem::from(error.clone());
-    if problem.code == billet_document::Code::FeatureFailed {
-        problem.detail = format!("the feature gives no sound solid: {error}");
-    }
-    problem
+    error.refusal("the feature gives no sound solid")
 }

@@ -142,6 +142,14 @@ impl Form {
         }
     }
 
+    /// A revolution as two of half the angle. A whole turn is parted `seam` radians from where it starts.
+    pub(crate) fn halves(&self, seam: f64) -> Option<[Self; 2]> {
+        let Self::Revolution { plane, region, axis, angle } = self.clone() else { return None };
+        let (half, start) =
+            (Self::Revolution { plane, region, axis, angle: angle / 2.0 }, if angle < TAU { 0.0 } else { seam });
+        Some([start, start + angle / 2.0].map(|turn| half.moved(&turn_about(&axis, turn).to_homogeneous())))
+    }
+
     /// Its image under a rigid motion or a mirror.
     #[must_use]
     pub fn moved(&self, motion: &Matrix4<f64>) -> Self {

@@ -8,6 +8,7 @@ use billet_kernel::{BlendKind, Bounds, Line};
 
 use super::datum::Datum;
 use super::forms::drilling;
+use super::working_on;
 use crate::blend::Uneven;
 use crate::origin::Maker;
 use crate::rework::Change;
@@ -45,6 +46,9 @@ pub(crate) fn lower<'a>(builder: &'a Builder<'a>, features: &'a [Feature], units
             lowering.datums.insert(&feature.id, datum);
             continue;
         }
+        // The others become tools with no call to the kernel or the solver.
+        let is_work = !matches!(feature.kind, Kind::Box(_) | Kind::Cylinder(_) | Kind::Sphere(_) | Kind::Hole(_));
+        let _feature = is_work.then(|| working_on([feature.id.as_str()].into_iter()));
         let action = lowering.action(feature, Maker::new(&feature.id, step)).map_err(blame)?;
         let mut warnings = std::mem::take(&mut lowering.warnings);
         warnings.iter_mut().for_each(|warning| warning.feature = Some(feature.id.to_string()));

@@ -109,6 +109,12 @@ impl Step {
     }
 }
 
+/// Tells which features are being built, so that a crash or a time-out can name them. Of spans within each other,
+/// the outermost that has no `others` counts, or else the innermost.
+pub(crate) fn working_on<'a>(mut ids: impl Iterator<Item = &'a str>) -> tracing::span::EnteredSpan {
+    tracing::info_span!(target: "billet::feature", "feature", id = ids.next(), others = ids.count()).entered()
+}
+
 impl History {
     /// As [`Builder::history`], with no cache.
     pub fn of(part: &Part) -> Result<Self> {

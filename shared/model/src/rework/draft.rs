@@ -1,6 +1,6 @@
 //! Tilts faces about a neutral plane.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use billet_document::part::{Plane, Selector};
@@ -8,8 +8,12 @@ use billet_document::{Problem, Result, Units, quoted};
 use billet_kernel::{Error, Shape, Surface, draft};
 use nalgebra::{Unit, Vector3};
 
+use crate::body::{check_gaps, touching};
 use crate::origin::Maker;
-use crate::{Body, Origin, Topology};
+use crate::{Body, Face, Origin, Topology};
+
+/// By how much the sine of a face's lean may miss that of the angle.
+const SAME_LEAN: f64 = 1e-6;
 
 type Way = Unit<Vector3<f64>>;
 
@@ -40,10 +44,10 @@ pub(super) fn tilted(
         pieces.extend(face.pieces.iter().cloned());
     }
     let refusal =
-        |cause| Problem::failed(format!("a draft of {:.4}° cannot be made: {cause}", angle.to_degrees())).at("/angle");
+        |cause: Error| cause.refusal(&format!("a draft of {:.4}° cannot be made", angle.to_degrees())).at("/angle");
     let after = body.drafted(&pieces, neutral, pull, angle).map_err(refusal)?;
     // A tilted face keeps its name, and is the draft's work too.
-    let moved = |face: &crate::Face| !body.faces().iter().any(|old| old.surface.coincides_with(&face.surface));
+    let moved = |face: &Face| !body.faces().iter().any(|old| old.surface.coincides_with(&face.surface));
     Ok(Body::labelled(after.shape()?, body.datum(), |shape, bounds| {
         let face =
             after.faces().iter().find(|face| face.shape() == shape).ok_or_else(|| Error::new("a face is lost"))?;
@@ -69,18 +73,60 @@ impl Body {
         if !made.shape.is_valid() || made.shape.crosses_itself()? {
             return Err(Error::new("a face would vanish, or run into another"));
         }
+        check_gaps(&shape, &made.shape)?;
         let images: HashMap<Shape, &Vec<Shape>> = shape.faces().into_iter().zip(&made.images).collect();
         let lineage = self.faces().iter().map(|face| (face, images[face.shape()]));
         let after =
             Self::derived(made.shape.clone(), self.datum(), lineage, |_, _| Err(Error::new("a face has no source")))?;
         after.check_closed()?;
-        for face in after.faces().iter().filter(|face| faces.iter().any(|chosen| images[chosen].contains(face.shape())))
-        {
-            let lean = face.moments.opening().dot(&pull) / face.moments.area();
-            if face.moments.area() <= 0.0 || (lean - angle.sin()).abs() > 1e-6 {
-                return Err(Error::new("a face did not come out at the angle"));
-            }
+        let by_shape: HashMap<&Shape, &Face> = after.faces().iter().map(|face| (face.shape(), &**face)).collect();
+        let mut pairs = Vec::new();
+        for old in self.faces() {
+            let new = images[old.shape()]
+                .first()
+                .and_then(|image| by_shape.get(image))
+                .filter(|new| new.moments.area() > 0.0);
+            pairs.push([&**old, *new.ok_or_else(|| Error::new("a face would vanish"))?]);
         }
+        let is_tilted = |[old, new]: &[&Face; 2]| {
+            faces.contains(old.shape()) || (old.surface.is_analytic() && !old.surface.coincides_with(&new.surface))
+        };
+        let (tilted, others): (Vec<_>, Vec<_>) = pairs.into_iter().partition(is_tilted);
+        tilted.iter().try_for_each(|&pair| check_tilt(pair, neutral, pull, angle))?;
+        check_untouched(&others, &tilted)?;
+        after.check_nesting(&tilted.iter().flatten().map(|face| face.bounds).collect())?;
         Ok(after)
     }
+}
+
+/// A tilted face leans by the angle, and has turned about its line in the neutral plane.
+fn check_tilt([old, new]: [&Face; 2], neutral: &Plane, pull: Way, angle: f64) -> billet_kernel::Result<()> {
+    let lean = new.moments.opening().dot(&pull) / new.moments.area();
+    if (lean - angle.sin()).abs() > SAME_LEAN {
+        return Err(Error::new("a face did not come out at the angle"));
+    }
+    let offset = |vertex: &Shape| {
+        let foot = old.surface.foot(vertex.position().ok()?)?;
+        let ruling = *neutral.normal - foot.normal.scale(foot.normal.dot(&neutral.normal));
+        let hinge = foot.point - ruling * neutral.height_of(foot.point) / ruling.dot(&neutral.normal);
+        Some(new.surface.foot(hinge)?.height.abs())
+    };
+    match old.shape().vertices().iter().find_map(offset) {
+        Some(offset) if offset <= touching(new.shape()) => Ok(()),
+        _ => Err(Error::new("a face did not turn about its line in the neutral plane")),
+    }
+}
+
+/// A face that has no vertex of a tilted one stays as it was.
+fn check_untouched(others: &[[&Face; 2]], tilted: &[[&Face; 2]]) -> billet_kernel::Result<()> {
+    let moved: HashSet<Shape> = tilted.iter().flat_map(|[old, _]| old.shape().vertices()).collect();
+    for [old, new] in others {
+        let (was, is) = (old.moments, new.moments);
+        let is_same = (was.area() - is.area()).abs() <= touching(new.shape()) * old.bounds.diagonal()
+            && (was.area_centroid() - is.area_centroid()).norm() <= touching(new.shape());
+        if !is_same && !old.shape().vertices().iter().any(|vertex| moved.contains(vertex)) {
+            return Err(Error::new(format!("it would change the face {}", quoted(&old.origins[0].label))));
+        }
+    }
+    Ok(())
 }

@@ -8,7 +8,7 @@ use billet_document::{Problem, Result, Units};
 use nalgebra::{Unit, Vector3};
 use serde::Serialize;
 
-use crate::blend::Uneven;
+use crate::blend::{Blended, Uneven};
 use crate::origin::Maker;
 use crate::{Blend, Body};
 
@@ -28,16 +28,19 @@ pub(crate) enum Change {
 
 impl Rework {
     /// A problem's pointer starts at the feature.
-    pub(crate) fn apply(&self, body: &Body, units: Units) -> Result<Body> {
+    pub(crate) fn apply(&self, body: &Body, units: Units) -> Result<Blended> {
         if body.is_empty() {
             return Err(Problem::failed("there is no solid yet whose faces could be changed"));
         }
-        match &self.change {
-            Change::Blend(blend, uneven) => blend.apply(body, Some(uneven), units),
-            Change::Shell { thickness, open } => shell::hollowed(&body.merged()?, open, *thickness, &self.maker, units),
-            Change::Draft { faces, neutral, pull, angle } => {
-                draft::tilted(&body.merged()?, faces, neutral, *pull, *angle, &self.maker, units)
+        let body = match &self.change {
+            Change::Blend(blend, uneven) => return blend.apply(body, Some(uneven), units),
+            Change::Shell { thickness, open } => {
+                shell::hollowed(&body.merged()?, open, *thickness, &self.maker, units)?
             }
-        }
+            Change::Draft { faces, neutral, pull, angle } => {
+                draft::tilted(&body.merged()?, faces, neutral, *pull, *angle, &self.maker, units)?
+            }
+        };
+        Ok(Blended { body, deviation: None })
     }
 }

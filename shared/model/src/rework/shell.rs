@@ -1,15 +1,25 @@
 //! Hollows a solid, and measures the walls that the kernel gives.
 
+use std::collections::HashMap;
+
 use billet_document::part::{Op, Selector};
-use billet_document::{Problem, Result, Units};
-use billet_kernel::{Error, Kind, Place, Shape, Surface, hollow};
+use billet_document::{Code, Problem, Result, Units, quoted};
+use billet_kernel::{Error, FaceProjector, Foot, Kind, Place, Shape, Surface, hollow};
 use nalgebra::{Point3, Unit, Vector3};
 
+use crate::blend::Crease;
+use crate::body::{check_gaps, touching};
 use crate::origin::{Maker, bracketed};
 use crate::{Body, NamedFace, Topology};
 
 /// By what share a wall may miss its thickness. Offsets of splines are approximate.
 const SLACK: f64 = 1e-3;
+/// Into how many stretches an edge is cut to compare its dihedral angles.
+const STATIONS: u32 = 16;
+/// An edge whose normals differ by more than this, in radians, is not merely a badly fitted smooth one.
+const CLEARLY_SHARP: f64 = 0.05;
+/// An edge fades out where its angle falls below this share of its greatest.
+const FADED: f64 = 0.02;
 
 struct Task<'a> {
     body: &'a Body,
@@ -28,16 +38,19 @@ pub(super) fn hollowed(body: &Body, open: &[Selector], thickness: f64, maker: &M
     }
     let task = Task { body, open: topology.select_faces(open, units)?, topology, thickness, maker };
     task.attempt(false)
-        .or_else(|first| task.attempt(true).or_else(|_| task.with_sharp_cavity()).map_err(|_| first))
+        .or_else(|first| task.attempt(true).or_else(|_| task.with_sharp_cavity()).map_err(|later| first.before(later)))
         .map_err(|cause| {
-            let advice = "try thinner walls, or add small fillets and details after the shell";
-            Problem::failed(format!("walls of {} cannot be made: {cause}; {advice}", units.show(thickness)))
-                .at("/thickness")
+            let mut problem = cause.refusal(&format!("walls of {} cannot be made", units.show(thickness)));
+            if problem.code == Code::FeatureFailed {
+                problem.detail += "; try thinner walls, or add small fillets and details after the shell";
+            }
+            problem.at("/thickness")
         })
 }
 
 impl Task<'_> {
     fn attempt(&self, thorough: bool) -> billet_kernel::Result<Body> {
+        self.check_edges()?;
         let open: Vec<Shape> = self.open.iter().flat_map(|&face| self.topology.faces[face].pieces.clone()).collect();
         let mut made = hollow(&self.body.shape()?, &open, self.thickness, thorough)?;
         if open.is_empty() {
@@ -49,6 +62,7 @@ impl Task<'_> {
         if made.solids().is_empty() || !made.is_valid() || made.crosses_itself()? {
             return Err(Error::new("the inner faces run into each other"));
         }
+        check_gaps(&self.body.shape()?, &made)?;
         let mut walls = self.named(made, if open.is_empty() { -1.0 } else { 1.0 })?;
         walls.check_closed()?;
         if open.is_empty() {
@@ -56,6 +70,30 @@ impl Task<'_> {
         }
         self.check_walls(&walls)?;
         Ok(walls)
+    }
+
+    /// Where an edge between free-form faces fades out, their offsets only touch. The kernel searches for their
+    /// intersection for minutes, and finds none.
+    fn check_edges(&self) -> billet_kernel::Result<()> {
+        let is_free_wall = |&face: &usize| self.is_wall(face) && !self.topology.faces[face].surface.is_analytic();
+        for (index, edge) in
+            self.topology.edges.iter().enumerate().filter(|(_, edge)| edge.faces.iter().all(is_free_wall))
+        {
+            let places = edge
+                .pieces
+                .iter()
+                .flat_map(|piece| (0..=STATIONS).map(move |i| (piece, f64::from(i) / f64::from(STATIONS))));
+            // A tip has no normal, and no angle to compare.
+            let angles = places
+                .filter_map(|(piece, share)| Some(Crease::at(&self.topology, index, piece, share).ok()?.turn().abs()));
+            let (least, most) =
+                angles.fold((f64::INFINITY, 0.0), |(least, most), angle| (angle.min(least), angle.max(most)));
+            if most > CLEARLY_SHARP && least < FADED * most {
+                let [a, b] = [0, 1].map(|side| quoted(&self.topology.faces[edge.faces[side]].origins[0].label));
+                return Err(Error::declined(format!("the edge between the free-form faces {a} and {b} fades out")));
+            }
+        }
+        Ok(())
     }
 
     /// A round or a bevel that the walls outgrow has no inner face, which the kernel cannot cope with. So the cavity
@@ -107,32 +145,77 @@ impl Task<'_> {
             }
             let (_, behind) =
                 self.topology.nearest_faces(point - normal.scale(sense * self.thickness), |face| self.is_wall(face))?;
-            let origin =
-                &self.topology.faces[*behind.first().ok_or_else(|| Error::new("every face is open"))?].origins[0];
+            let behind = *behind.first().ok_or_else(|| Error::new("every face is open"))?;
+            self.check_offset(face, behind)?;
+            let origin = &self.topology.faces[behind].origins[0];
             Ok(vec![self.maker.origin(&bracketed(&origin.label), bounds, origin.frame)])
         })
     }
 
-    /// Behind each outer face there is material, and air beyond it unless another wall is near.
+    /// An inner face lies in the part, at the thickness under the surface of a wall. That is mostly the one behind it.
+    fn check_offset(&self, inner: &Shape, behind: usize) -> billet_kernel::Result<()> {
+        let points: Vec<Point3<f64>> = samples(inner)?.map(|(point, _)| point).collect();
+        if self.body.locator().place_surely(points[0], touching(inner))? != Place::Inside {
+            return Err(Error::new("an inner face lies outside the part"));
+        }
+        let walls = [behind].into_iter().chain(0..self.topology.faces.len()).filter(|&face| self.is_wall(face));
+        for piece in walls.flat_map(|face| &self.topology.faces[face].pieces) {
+            let outer = FaceProjector::new(piece)?;
+            let is_under = |foot: Foot| (foot.height + self.thickness).abs() <= SLACK * self.thickness;
+            if points.iter().all(|&point| outer.foot(point).is_some_and(is_under)) {
+                return Ok(());
+            }
+        }
+        Err(Error::new("a wall does not come out at its thickness"))
+    }
+
+    /// The outside stays, but for the faces that are opened.
+    fn check_outside(&self, walls: &Body) -> billet_kernel::Result<()> {
+        let mut areas: HashMap<&str, f64> = HashMap::new();
+        for face in walls.faces() {
+            face.origins.iter().for_each(|origin| *areas.entry(&origin.label).or_default() += face.moments.area());
+        }
+        for (_, face) in self.topology.faces.iter().enumerate().filter(|(index, _)| self.is_wall(*index)) {
+            let left = face.origins.iter().filter_map(|origin| areas.get(origin.label.as_str())).sum::<f64>();
+            if left < face.area - touching(&face.pieces[0]) * face.bounds.diagonal() {
+                return Err(Error::new(format!("the face {} would be lost", quoted(&face.origins[0].label))));
+            }
+        }
+        Ok(())
+    }
+
+    /// Behind each outer face there is material, and air beyond it unless another wall is there.
     fn check_walls(&self, walls: &Body) -> billet_kernel::Result<()> {
         if walls.volume() > self.body.volume() * (1.0 - 1e-9) {
             return Err(Error::new("no room is left inside"));
         }
+        self.check_outside(walls)?;
+        walls.check_nesting(&self.body.loose_bounds())?;
+        let (before, after) = (self.body.locator(), walls.locator());
         for (index, face) in self.topology.faces.iter().enumerate().filter(|(index, _)| self.is_wall(*index)) {
-            for (point, normal) in samples(&face.pieces[0])?.take(2) {
+            for (point, normal) in samples(&face.pieces[0])? {
                 let [within, beyond] =
                     [1.0 - 10.0 * SLACK, 1.0 + 10.0 * SLACK].map(|share| point - normal.scale(share * self.thickness));
-                if self.body.place(within)? == Place::Inside && walls.place(within)? == Place::Outside {
+                if after.place(within)? == Place::Outside && before.place(within)? == Place::Inside {
                     return Err(Error::new("a wall is missing"));
                 }
-                let (others, _) = self.topology.nearest_faces(beyond, |other| other != index && self.is_wall(other))?;
-                let (own, _) = self.topology.nearest_faces(beyond, |other| other == index)?;
-                if others > 2.0 * self.thickness && own > self.thickness && walls.place(beyond)? == Place::Inside {
+                if after.place(beyond)? == Place::Inside && !self.may_be_wall(beyond, index)? {
                     return Err(Error::new("a wall comes out too thick"));
                 }
             }
         }
         Ok(())
+    }
+
+    /// Whether a point just beyond the wall of a face may lie in another wall. Sharp inner corners take a wall up to
+    /// twice its thickness from its face, but never deeper under that face's surface.
+    fn may_be_wall(&self, point: Point3<f64>, own: usize) -> billet_kernel::Result<bool> {
+        let is_past = |foot: Foot| foot.height < -self.thickness * (1.0 + SLACK);
+        let counts = |other: usize| {
+            other != own && self.is_wall(other) && !self.topology.faces[other].surface.foot(point).is_some_and(is_past)
+        };
+        Ok(self.topology.nearest_faces(point, counts)?.0 <= 2.0 * self.thickness
+            || self.topology.nearest_faces(point, |other| other == own)?.0 <= self.thickness)
     }
 }
 

@@ -17,7 +17,7 @@ use billet_kernel::{Bounds, Error, Moments, Result, Shape, cross, imprint};
 use self::balance::{Balance, Choice};
 use self::rebuild::rebuild;
 use super::face::Hole;
-use super::{Body, Face};
+use super::{Body, Face, check_gaps};
 use crate::Form;
 
 /// A tool, as a form and as faces.
@@ -146,7 +146,9 @@ impl<'a> Splice<'a> {
         } else if self.manner.closed_form {
             cross(&own, &tools)?
         } else {
-            imprint(&own, &tools, self.manner.fuzz)?
+            let images = imprint(&own, &tools, self.manner.fuzz)?;
+            check_gaps(&Shape::compound(own.iter().chain(&tools)), &Shape::compound(images.iter().flatten()))?;
+            images
         };
         let mut pieces = Vec::new();
         for ((operand, source), shapes) in sources().zip(images.split_off(nearby.len())) {

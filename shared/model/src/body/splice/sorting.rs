@@ -2,41 +2,67 @@
 
 use billet_document::part::Op;
 use billet_kernel::{Error, Place, Result, Shape};
-use nalgebra::{Point2, Point3};
+use nalgebra::Point3;
 
 use super::{Choice, Nearby, Piece, Splice};
 use crate::Body;
-use crate::body::audit::spread;
+use crate::body::grid::{Grid, spread};
+use crate::body::touching;
 
 /// A point deeper in a form than this is inside it.
 const CLEARLY: f64 = 2e-7;
 /// How many faces of a tool are probed where it meets curved faces.
 const PROBES: usize = 3;
+/// How many points are tried on a curved piece that was cut in closed form.
+const SPOT_CHECKS: usize = 24;
+
+fn no_simple_form() -> Error {
+    Error::declined("the tool has no simple form")
+}
 
 impl Splice<'_> {
     /// The operand that a piece of the body lies in.
     pub(super) fn holder(&self, shape: &Shape) -> Result<Option<usize>> {
         let holder = self.holder_of_edges(shape)?;
-        // A closed crossing that the kernel misses cuts no edge. It takes a face that bulges.
-        let (patch, slack) = (shape.patch()?, 10.0 * (CLEARLY + 2.0 * shape.tolerance()));
-        let surface = patch.surface()?;
-        let bulges = |operand: &super::Operand<'_>| operand.body.faces.iter().any(|face| !face.surface.is_ruled());
-        let count = match (surface.is_plane(), !surface.is_ruled() || self.operands.iter().any(bulges)) {
-            (_, true) => 400,
-            (false, false) => 24,
-            (true, false) => return Ok(holder),
-        };
-        let [low, high] = patch.range()?;
-        let disagrees = |uv: &Point2<f64>| {
-            self.locate(patch.at(*uv).0, slack).is_ok_and(|found| found.is_some_and(|found| found != holder))
-        };
-        let suspects: Vec<_> =
-            (0..count).map(|i| low + (high - low).component_mul(&spread(i))).filter(disagrees).collect();
-        if shape.those_inside(&suspects)?.is_empty() {
-            Ok(holder)
-        } else {
-            Err(Error::new("a closed crossing was missed"))
+        let is_one_sided =
+            if self.manner.closed_form { self.spot_check(shape, holder)? } else { self.search(shape, holder)? };
+        if is_one_sided { Ok(holder) } else { Err(Error::new("an intersection of two faces was missed")) }
+    }
+
+    /// Whether a few points of a curved piece agree with its edges. The closed form declines what it could miss.
+    fn spot_check(&self, shape: &Shape, holder: Option<usize>) -> Result<bool> {
+        let (patch, tolerance) = (shape.patch()?, 10.0 * (CLEARLY + 2.0 * shape.tolerance()));
+        if patch.surface()?.is_plane() {
+            return Ok(true);
         }
+        let ([low, high], mut suspects) = (patch.range()?, Vec::new());
+        for uv in (0..SPOT_CHECKS).map(|i| low + (high - low).component_mul(&spread(i))) {
+            if self.locate(patch.at(uv).0, tolerance)?.is_some_and(|found| found != holder) {
+                suspects.push(uv);
+            }
+        }
+        Ok(shape.those_inside(&suspects)?.is_empty())
+    }
+
+    /// Whether no point of a piece, or of its edges, can be found on the other side of any operand.
+    fn search(&self, shape: &Shape, holder: Option<usize>) -> Result<bool> {
+        let (patch, bounds, tolerance) = (shape.patch()?, shape.loose_bounds()?, touching(shape));
+        let edges = shape.edges().into_iter().filter(|edge| !edge.is_degenerate());
+        let edges = edges.map(|edge| Ok((edge.loose_bounds()?, edge.path()?))).collect::<Result<Vec<_>>>()?;
+        let operands = self.operands.iter().zip(&self.places).enumerate();
+        for (index, (operand, place)) in operands.filter(|(_, (_, place))| place.meets(&bounds)) {
+            let (sign, region) = if holder == Some(index) { (-1.0, &bounds) } else { (1.0, place) };
+            operand.form.depth(place.center()).ok_or_else(no_simple_form)?;
+            let trespass = |point| operand.form.depth(point).map_or(f64::INFINITY, |depth| sign * depth);
+            let suspects = Grid::near(&patch, region)?.map(|grid| grid.above(tolerance, trespass));
+            let mut near = edges.iter().filter(|(edge, _)| edge.meets(region));
+            if !shape.those_inside(&suspects.unwrap_or_default())?.is_empty()
+                || near.any(|(_, path)| !Grid::along(path).above(tolerance, trespass).is_empty())
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Its edges mostly tell, and must all agree.
@@ -68,7 +94,7 @@ impl Splice<'_> {
         let Some(index) = self.places.iter().position(|place| place.distance_to(point) == 0.0) else {
             return Ok((slack < Body::MARGIN).then_some(None));
         };
-        let depth = self.operands[index].form.depth(point).ok_or_else(|| Error::new("the tool has no simple form"))?;
+        let depth = self.operands[index].form.depth(point).ok_or_else(no_simple_form)?;
         Ok((depth.abs() > slack).then_some((depth > 0.0).then_some(index)))
     }
 

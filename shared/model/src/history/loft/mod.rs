@@ -1,14 +1,20 @@
 //! A solid through several sketches.
 
+mod matching;
+mod ring;
+mod skin;
+
 use std::collections::HashMap;
 
 use billet_document::part::{Loft, Op, Plane};
 use billet_document::{Problem, Result};
 use billet_kernel::{Error, Shape};
 
+use self::ring::Ring;
 use super::lowering::Lowering;
 use crate::form::Figure;
-use crate::{Body, Built, Form, Outline};
+use crate::origin::Maker;
+use crate::{Body, Built, Form};
 
 type Section = (Plane, Figure);
 
@@ -34,9 +40,8 @@ impl Lowering<'_> {
             }
             sections.push((plane, figure.clone()));
         }
-        let unsound =
-            |error| Problem::failed(format!("no sound solid passes through the sketches: {error}")).at("/sketches");
-        through(&sections, loft.ruled).map_err(unsound)
+        through(&sections, loft.ruled)
+            .map_err(|error| error.refusal("no sound solid passes through the sketches").at("/sketches"))
     }
 }
 
@@ -56,23 +61,29 @@ fn through(sections: &[Section], ruled: bool) -> billet_kernel::Result<Form> {
 
 /// The solid through one outline of each section: 0 for the outer one, and then the holes.
 fn skin(sections: &[Section], index: usize, ruled: bool) -> billet_kernel::Result<Body> {
-    let outlines: Vec<&Outline> =
-        sections.iter().filter_map(|(_, figure)| figure.region.outlines().nth(index)).collect();
-    let wires = sections.iter().zip(&outlines).map(|((plane, figure), outline)| figure.wire(outline, plane));
-    let wires = wires.collect::<Result<Vec<_>, _>>()?;
-    let solid = Shape::loft(&wires, ruled)?;
+    let center = |section: usize| sections[section].0.lift(sections[section].1.region.centroid());
+    let ring = |(section, (plane, figure)): (usize, &Section)| {
+        let ahead = center((section + 1).min(sections.len() - 1)) - center(section.saturating_sub(1));
+        Some(Ring::new(*plane, figure, figure.region.outlines().nth(index)?, ahead))
+    };
+    let rings = sections.iter().enumerate().filter_map(ring).collect::<Result<Vec<_>, _>>()?;
+    let solid = skin::solid(&rings, ruled)?;
     if !solid.is_valid() || solid.crosses_itself()? {
         return Err(Error::new("its faces would cross each other"));
     }
     let mut counts: HashMap<String, usize> = HashMap::new();
-    let body = Built::with_roles(&sections[0].0, solid, |face| {
+    let first = &sections[0].0;
+    let body = Body::labelled(solid, first.origin, |face, bounds| {
         // A face is named after the side that it starts from. Several start from one that had to be split.
-        let role = role(face, sections, &outlines)?;
-        let count = counts.entry(role.clone()).and_modify(|count| *count += 1).or_insert(1);
-        Ok(if *count == 1 { role } else { format!("{role}.{count}") })
+        let origin = |role: String| {
+            let count = counts.entry(role.clone()).and_modify(|count| *count += 1).or_insert(1);
+            let role = if *count == 1 { role } else { format!("{role}.{count}") };
+            Maker::default().origin(&role, bounds, [*first.normal, *first.x_axis])
+        };
+        Ok(roles(face, sections, &rings)?.into_iter().map(origin).collect())
     })?;
     let faces = Shape::compound(body.faces().iter().map(|face| face.shape()));
-    for edge in wires.iter().flat_map(Shape::edges) {
+    for edge in rings.iter().flat_map(|ring| &ring.edges) {
         if faces.distance_to(edge.path()?.point(0.4321))? > 1e-4 {
             return Err(Error::new("its faces miss a sketch"));
         }
@@ -80,23 +91,23 @@ fn skin(sections: &[Section], index: usize, ruled: bool) -> billet_kernel::Resul
     Ok(body)
 }
 
-fn role(face: &Shape, sections: &[Section], outlines: &[&Outline]) -> billet_kernel::Result<String> {
+/// Several, if the face starts from sides that lie in line.
+fn roles(face: &Shape, sections: &[Section], rings: &[Ring]) -> billet_kernel::Result<Vec<String>> {
     let edges = face.edges().into_iter().filter(|edge| !edge.is_degenerate());
     let middles = edges.map(|edge| Ok(edge.path()?.point(0.5))).collect::<billet_kernel::Result<Vec<_>>>()?;
-    for (index, ((plane, figure), outline)) in sections.iter().zip(outlines).enumerate() {
+    for (index, ((plane, figure), ring)) in sections.iter().zip(rings).enumerate() {
         let level: Vec<_> = middles.iter().filter(|middle| plane.height_of(**middle).abs() < 1e-5).collect();
         if level.len() == middles.len() {
-            return Ok(figure.region.caps[usize::from(index > 0)].clone());
+            return Ok(vec![figure.region.caps[usize::from(index > 0)].clone()]);
         }
         // A side that ends here has been named by an earlier section, unless the face is the last cap.
         if let Some(middle) = level.first().map(|middle| plane.project(**middle)) {
-            let nearest = outline.sides().iter().min_by(|a, b| a.distance_to(middle).total_cmp(&b.distance_to(middle)));
+            let nearest =
+                ring.outline.sides().iter().min_by(|a, b| a.distance_to(middle).total_cmp(&b.distance_to(middle)));
             let role = nearest.map_or("side", |side| &side.role);
-            return Ok(if index == 0 {
-                role.to_owned()
-            } else {
-                format!("from{}of{}.{role}", index + 1, sections.len())
-            });
+            let prefix = if index == 0 { String::new() } else { format!("from{}of{}.", index + 1, sections.len()) };
+            let aliases = ring.aliases.get(role).into_iter().flatten().map(String::as_str);
+            return Ok([role].into_iter().chain(aliases).map(|role| format!("{prefix}{role}")).collect());
         }
     }
     Err(Error::new("a face has no source"))

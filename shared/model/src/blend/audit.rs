@@ -1,0 +1,229 @@
+//! The checks that the kernel's blend must pass. The kernel drops a face that it runs into and reports success.
+
+use std::collections::{HashMap, HashSet};
+
+use billet_kernel::{BlendKind, Bounds, Domain, Error, FaceProjector, Place, Result, Shape, split};
+use nalgebra::{Point3, Unit, Vector3};
+use rayon::prelude::*;
+
+use super::wedge::{LONGEST_OVERRUN, Support, Wedge, off_ball};
+use super::{Deviation, Task};
+use crate::body::{Grid, check_gaps, spread, touching};
+use crate::{Body, Face};
+
+/// A blend that stays this near the true one, in millimetres, is exact.
+const EXACT: f64 = 1e-3;
+/// Edges may change up to this many widths from a chosen edge. Rolling on to a neighbouring face, and the setback of a
+/// corner, take a blend further than its own two faces would.
+const REACH: f64 = 2.5;
+/// How many points are tried on a new face that is analytic, and on a free-form one.
+const SAMPLES: [usize; 2] = [4, 160];
+
+/// What the kernel made of a body.
+pub(super) struct Rolled<'a> {
+    pub body: Body,
+    /// For each face of the body before, its pieces. Some may not be in the result.
+    pub images: HashMap<Shape, &'a Vec<Shape>>,
+    /// For a new face, the chosen edge that it runs along, or those of the corner that it fills.
+    pub sources: HashMap<&'a Shape, &'a [usize]>,
+}
+
+impl Task<'_> {
+    /// Gives the place where the blend departs most from the true one, if that is not exact.
+    pub(super) fn audit(&self, rolled: &Rolled<'_>, wedges: &[Wedge]) -> Result<Option<Deviation>> {
+        let (after, new) = (&rolled.body, self.new_faces(&rolled.body));
+        check_gaps(&self.body.shape()?, &after.shape()?)?;
+        after.check_closed()?;
+        self.check_lost_faces(rolled, wedges)?;
+        self.check_edges(after, wedges)?;
+        after.check_nesting(&new.iter().map(|face| face.bounds).collect())?;
+        let mut worst: Option<Deviation> = None;
+        for face in &new {
+            let found = self.deviation(face, rolled, wedges)?;
+            worst = worst.into_iter().chain(found).max_by(|a, b| a.distance.total_cmp(&b.distance));
+        }
+        check_crossings(after, self.blend.maker.step)?;
+        Ok(worst)
+    }
+
+    fn new_faces<'b>(&self, after: &'b Body) -> Vec<&'b Face> {
+        after.faces().iter().map(|face| &**face).filter(|face| face.origins[0].step == self.blend.maker.step).collect()
+    }
+
+    /// A face may go only if all of it lay in the wedges.
+    fn check_lost_faces(&self, rolled: &Rolled<'_>, wedges: &[Wedge]) -> Result<()> {
+        let present: HashSet<&Shape> = rolled.body.faces().iter().map(|face| face.shape()).collect();
+        let is_lost = |face: &&Face| !rolled.images[face.shape()].iter().any(|image| present.contains(image));
+        for face in self.body.faces().iter().map(|face| &**face).filter(is_lost) {
+            let is_near = |wedge: &&Wedge| wedge.edge_bounds().grown(REACH * wedge.width()).meets(&face.bounds);
+            let near: Vec<&Wedge> = wedges.iter().filter(is_near).collect();
+            let trespass = |point| near.iter().map(|wedge| wedge.trespass(point)).fold(f64::INFINITY, f64::min);
+            let (patch, tolerance) = (face.shape().patch()?, touching(face.shape()).max(EXACT));
+            let outside = Grid::near(&patch, &face.bounds)?.map(|grid| grid.above(tolerance, trespass));
+            let mut sticks_out = !face.shape().those_inside(&outside.unwrap_or_default())?.is_empty();
+            for edge in face.shape().edges().iter().filter(|edge| !edge.is_degenerate()) {
+                sticks_out = sticks_out || !Grid::along(&edge.path()?).above(tolerance, trespass).is_empty();
+            }
+            if sticks_out {
+                let label = billet_document::quoted(&face.origins[0].label);
+                return Err(Error::new(format!("the blend runs into the face {label}, and would lose it")));
+            }
+        }
+        Ok(())
+    }
+
+    /// Edges change only near the chosen ones, and those go.
+    fn check_edges(&self, after: &Body, wedges: &[Wedge]) -> Result<()> {
+        let zones: Vec<(Bounds, f64)> = wedges.iter().map(|wedge| (wedge.edge_bounds(), wedge.width())).collect();
+        let near = |point: Point3<f64>| {
+            let around = |widths: f64| {
+                wedges.iter().zip(&zones).filter(move |(_, (bounds, width))| bounds.distance_to(point) < widths * width)
+            };
+            around(REACH).any(|(wedge, (_, width))| (wedge.nearest(point).2 - point).norm() < REACH * width)
+                || around(LONGEST_OVERRUN).any(|(wedge, (_, width))| wedge.trespass(point) < *width)
+        };
+        let changes = self.body.changed_edges(after)?;
+        if changes.strays(near)? {
+            return Err(Error::new("the blend changes the part away from its edges"));
+        }
+        for wedge in wedges {
+            if wedge.sections().is_empty() || wedge.sections().iter().all(|section| changes.keeps(section.corner)) {
+                return Err(self.at_edge(wedge.edge, "the kernel left it sharp"));
+            }
+        }
+        Ok(())
+    }
+
+    /// None if the face is exact.
+    fn deviation(&self, face: &Face, rolled: &Rolled<'_>, wedges: &[Wedge]) -> Result<Option<Deviation>> {
+        let sources = rolled.sources.get(face.shape()).copied().unwrap_or_default();
+        // Three chamfers meet in a flat triangle.
+        if self.blend.kind == BlendKind::Chamfer && sources.len() > 2 && face.surface.is_plane() {
+            return Ok(None);
+        }
+        let is_near = |wedge: &&Wedge| wedge.edge_bounds().grown(REACH * wedge.width()).meets(&face.bounds);
+        let own = wedges.iter().filter(|wedge| sources.contains(&wedge.edge));
+        let candidates: Vec<&Wedge> =
+            own.chain(wedges.iter().filter(|w| !sources.contains(&w.edge)).filter(is_near)).collect();
+        let (mut neighbours, mut worst) = (None, None::<Deviation>);
+        for (point, normal) in samples(face)? {
+            let mut least = least_of(candidates.iter().filter_map(|wedge| wedge.deviation(point, normal)));
+            if least > EXACT && self.blend.kind == BlendKind::Fillet && self.uneven.is_none() {
+                let neighbours = match &neighbours {
+                    Some(known) => known,
+                    None => neighbours.insert(self.supports_around(face, &rolled.body)?),
+                };
+                least = least.min(off_any_ball(neighbours, self.blend.size, point, normal));
+            }
+            if least > worst.map_or(EXACT, |worst| worst.distance) {
+                worst = Some(Deviation { at: point, distance: least });
+            }
+        }
+        Ok(worst)
+    }
+
+    /// The faces that a ball may have rolled on: those next to its own, but for free-form ones of the same blend.
+    fn supports_around(&self, face: &Face, after: &Body) -> Result<Vec<Support>> {
+        let own: HashSet<Shape> = face.shape().vertices().into_iter().collect();
+        let counts = |other: &&Face| {
+            (other.surface.is_analytic() || other.origins[0].step != self.blend.maker.step)
+                && other.shape() != face.shape()
+                && other.bounds.meets(&face.bounds)
+                && other.shape().vertices().iter().any(|vertex| own.contains(vertex))
+        };
+        let faces = after.faces().iter().map(|other| &**other).filter(counts);
+        faces.map(|other| Support::of(std::slice::from_ref(other.shape()))).collect()
+    }
+}
+
+/// Stops at the first that is exact. Infinite if there is none.
+fn least_of(deviations: impl Iterator<Item = f64>) -> f64 {
+    let mut least = f64::INFINITY;
+    for deviation in deviations {
+        least = least.min(deviation);
+        if least <= EXACT {
+            break;
+        }
+    }
+    least
+}
+
+fn off_any_ball(supports: &[Support], radius: f64, point: Point3<f64>, normal: Unit<Vector3<f64>>) -> f64 {
+    let pairs = supports.iter().enumerate().flat_map(|(index, a)| supports[..index].iter().map(move |b| [a, b]));
+    least_of(pairs.flat_map(|pair| [radius, -radius].map(|height| off_ball(pair, height, point, normal))).flatten())
+}
+
+/// Points inside a new face, each with its normal.
+fn samples(face: &Face) -> Result<Vec<(Point3<f64>, Unit<Vector3<f64>>)>> {
+    let patch = face.shape().patch()?;
+    let [low, high] = patch.range()?;
+    let count = SAMPLES[usize::from(!face.surface.is_analytic())];
+    let scattered: Vec<_> = (0..count).map(|index| low + (high - low).component_mul(&spread(index))).collect();
+    let mut inside = face.shape().those_inside(&scattered)?;
+    if inside.len() < SAMPLES[0] / 2 {
+        inside.extend(face.shape().inner_parameters());
+    }
+    let found: Vec<_> = inside.into_iter().filter_map(|uv| Some((patch.at(uv).0, patch.normal(uv)?))).collect();
+    // A sliver within the kernel's tolerance has no inside, and cannot be off by more than that.
+    if found.is_empty() && face.moments.area() > EXACT * face.bounds.diagonal() {
+        return Err(Error::new("a face of the blend cannot be checked"));
+    }
+    Ok(found)
+}
+
+/// The kernel blends without a look at the faces behind, and its check of validity does not see them either.
+fn check_crossings(after: &Body, step: usize) -> Result<()> {
+    let is_new = |face: &Face| face.origins[0].step == step;
+    after.faces().par_iter().enumerate().filter(|(_, face)| is_new(face)).try_for_each(|(i, face)| {
+        let own: HashSet<Shape> = face.shape().vertices().into_iter().collect();
+        let near = after
+            .faces()
+            .iter()
+            .enumerate()
+            .filter(|(j, other)| (!is_new(other) || *j > i) && other.bounds.meets(&face.bounds));
+        let strangers: Vec<&Face> = near
+            .map(|(_, other)| &**other)
+            .filter(|other| !other.shape().vertices().iter().any(|v| own.contains(v)))
+            .collect();
+        if strangers.is_empty() {
+            return Ok(());
+        }
+        let tracked = [face.shape().clone()];
+        let made = split(
+            &[face.shape().clone(), Shape::compound(strangers.iter().map(|other| other.shape()))],
+            &tracked,
+            0.0,
+        )?;
+        let is_whole = matches!(&made.images[0][..], [only] if only.edges().len() == face.shape().edges().len());
+        for other in strangers {
+            if !is_whole || pierces(face, other)? {
+                return Err(Error::new("the blend runs into another face"));
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Whether two faces pass through each other, of which one bulges. The kernel's own search can miss that.
+fn pierces(a: &Face, b: &Face) -> Result<bool> {
+    if a.surface.is_ruled() && b.surface.is_ruled() {
+        return Ok(false);
+    }
+    let [face, base] = Face::sampled_and_base(a, b);
+    let (patch, tolerance) = (face.shape().patch()?, touching(face.shape()).max(EXACT));
+    let Some(grid) = Grid::near(&patch, &base.bounds)? else { return Ok(false) };
+    let projector = FaceProjector::new(base.shape())?;
+    let mut zeros = grid.zeros(tolerance, |point| projector.foot(point).map_or(f64::NAN, |foot| foot.height));
+    zeros.retain(|uv| base.bounds.distance_to(patch.at(*uv).0) == 0.0);
+    let inside = face.shape().those_inside(&zeros)?;
+    if inside.is_empty() {
+        return Ok(false);
+    }
+    let domain = Domain::of(base.shape())?;
+    for uv in inside {
+        if domain.locate(patch.at(uv).0)?.0 == Place::Inside {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}

@@ -1,0 +1,337 @@
+//! Where a blend is due, worked out from the surfaces of its faces alone. The kernel's blends are checked against this.
+//!
+//! A fillet is the envelope of a ball that touches both faces. The ball's centre runs along the spine, where the two
+//! surfaces meet once each is offset by the radius. A chamfer joins the points of both faces that lie at its distances
+//! from the edge, in the plane square to the edge. The wedge is what lies between the blend and the edge.
+
+use std::cell::OnceCell;
+
+use billet_kernel::{BlendKind, Bounds, EdgeProjector, Error, FaceProjector, Foot, Path, Result, Shape};
+use nalgebra::{Matrix3, Point3, Unit, Vector3};
+
+use super::{Crease, Task, Uneven};
+
+/// A step of Newton's method this short, in millimetres, ends it.
+const SETTLED: f64 = 1e-7;
+const MOST_STEPS: usize = 40;
+/// How many sections of a run of kernel edges are tried, at least.
+const SECTIONS: usize = 9;
+/// How far past the end of its edge a wedge may run, in widths. A mitre of 170° takes that much.
+pub(super) const LONGEST_OVERRUN: f64 = 12.0;
+
+/// A face's surface, in the pieces that the kernel has it in.
+pub(super) struct Support(Vec<FaceProjector>);
+
+impl Support {
+    pub fn of(pieces: &[Shape]) -> Result<Self> {
+        let needed = if pieces[0].surface()?.is_analytic() { &pieces[..1] } else { pieces };
+        needed.iter().map(FaceProjector::new).collect::<Result<_>>().map(Self)
+    }
+
+    pub fn foot(&self, point: Point3<f64>) -> Option<Foot> {
+        self.0.iter().filter_map(|piece| piece.foot(point)).min_by(|a, b| a.height.abs().total_cmp(&b.height.abs()))
+    }
+}
+
+/// The wedge along one chosen edge.
+pub(super) struct Wedge {
+    pub edge: usize,
+    /// On the left, and on the right.
+    pub supports: [Support; 2],
+    /// 1 where the blend adds material, and -1 where it cuts.
+    pub side: f64,
+    kind: BlendKind,
+    size: Size,
+    pieces: Vec<(Path, EdgeProjector)>,
+    sections: OnceCell<Vec<CrossSection>>,
+}
+
+enum Size {
+    /// Along the left face and the right one. A fillet's radius stands twice.
+    Even([f64; 2]),
+    /// The radii at the start and at the end of each piece of the edge.
+    Graded(Vec<[f64; 2]>),
+}
+
+/// A wedge in the plane square to its edge.
+#[derive(Clone, Copy)]
+pub(super) struct CrossSection {
+    /// On the edge.
+    pub corner: Point3<f64>,
+    /// Where the blend leaves the left face and the right one.
+    pub contacts: [Point3<f64>; 2],
+    /// A fillet's centre and radius.
+    ball: Option<(Point3<f64>, f64)>,
+    /// False where no such blend touches both faces. Their tangent planes then stand in for them.
+    pub fits: bool,
+}
+
+impl CrossSection {
+    pub fn setback(&self, side: usize) -> f64 {
+        (self.contacts[side] - self.corner).norm()
+    }
+
+    pub fn width(&self) -> f64 {
+        self.setback(0).max(self.setback(1))
+    }
+
+    /// How far a point lies beyond the blend, as seen from the edge.
+    pub fn beyond(&self, point: Point3<f64>) -> f64 {
+        let (chord, to_corner) = ((self.contacts[1] - self.contacts[0]).normalize(), self.corner - self.contacts[0]);
+        let away = (chord * to_corner.dot(&chord) - to_corner).normalize();
+        let past_chord = (point - self.contacts[0]).dot(&away);
+        self.ball.map_or(past_chord, |(center, radius)| past_chord.max(radius - (point - center).norm()))
+    }
+}
+
+impl Task<'_> {
+    /// One for each chosen edge.
+    pub(super) fn wedges(&self) -> Result<Vec<Wedge>> {
+        let wedge = |(index, &edge): (usize, &usize)| {
+            let (named, size) = (&self.topology.edges[edge], self.blend.size);
+            let size = match self.uneven {
+                None => Size::Even([size; 2]),
+                Some(&Uneven::EndRadius { radius, from }) => Size::Graded(self.grades(edge, [size, radius], from)?),
+                Some(&Uneven::SecondDistance { distance, .. }) => {
+                    Size::Even(if self.leads_on_left(index)? { [size, distance] } else { [distance, size] })
+                }
+            };
+            let support = |side: usize| Support::of(&self.topology.faces[named.faces[side]].pieces);
+            let piece = |piece: &Shape| Ok((piece.path()?, EdgeProjector::new(piece)?));
+            Ok(Wedge {
+                edge,
+                supports: [support(0)?, support(1)?],
+                side: -Crease::midway(self.topology, edge)?.turn().signum(),
+                kind: self.blend.kind,
+                size,
+                pieces: named.pieces.iter().map(piece).collect::<Result<_>>()?,
+                sections: OnceCell::new(),
+            })
+        };
+        self.edges.iter().enumerate().map(wedge).collect()
+    }
+
+    /// Whether the first distance is along the left face. Past the chosen face, it stays on the same hand of the run.
+    fn leads_on_left(&self, index: usize) -> Result<bool> {
+        let run = self.corners.run(self.edges[index])?;
+        let hand = |&(edge, forward): &(usize, bool)| {
+            let leading = self.leading_faces[self.edges.iter().position(|&other| other == edge)?]?;
+            Some((self.topology.edges[edge].faces[0] == leading) == forward)
+        };
+        let own = run.iter().find(|(edge, _)| *edge == self.edges[index]);
+        let found = own.and_then(|own| Some(hand(own).or_else(|| run.iter().find_map(hand))? == own.1));
+        found.ok_or_else(|| Error::new("a run of edges does not border the chosen face"))
+    }
+
+    /// The radii at the ends of each piece of an edge. They change evenly along its run.
+    fn grades(&self, edge: usize, mut radii: [f64; 2], from: Point3<f64>) -> Result<Vec<[f64; 2]>> {
+        let run = self.corners.run(edge)?;
+        let distance = |(edge, forward): (usize, bool), is_start: bool| {
+            Ok((self.corners.ends(edge)?[usize::from(forward != is_start)].0.position()? - from).norm())
+        };
+        let (start, end): (Result<f64>, Result<f64>) = (distance(run[0], true), distance(run[run.len() - 1], false));
+        if end? < start? {
+            radii.reverse();
+        }
+        let length =
+            |edges: &[(usize, bool)]| edges.iter().map(|(edge, _)| self.topology.edges[*edge].length).sum::<f64>();
+        let place = run.iter().position(|(other, _)| *other == edge).unwrap_or_default();
+        let (mut covered, sense) =
+            if run[place].1 { (length(&run[..place]), 1.0) } else { (length(&run[..=place]), -1.0) };
+        let radius = |covered: f64| radii[0] + (radii[1] - radii[0]) * covered / length(&run);
+        let grade = |piece: &Shape| {
+            let first = radius(covered);
+            covered += sense * piece.length()?;
+            Ok([first, radius(covered)])
+        };
+        self.topology.edges[edge].pieces.iter().map(grade).collect()
+    }
+}
+
+impl Wedge {
+    /// Evenly along the edge, the one in the middle first.
+    pub fn sections(&self) -> &[CrossSection] {
+        self.sections.get_or_init(|| self.sections_as_asked().collect())
+    }
+
+    pub fn sections_as_asked(&self) -> impl Iterator<Item = CrossSection> {
+        let count = SECTIONS.div_ceil(self.pieces.len()) | 1;
+        let shares = (0..count).map(move |step| (((step + count / 2) % count) as f64 + 0.5) / count as f64);
+        let places = shares.flat_map(|share| (0..self.pieces.len()).map(move |piece| (piece, share)));
+        places.filter_map(|(piece, share)| {
+            let path = &self.pieces[piece].0;
+            self.section(path.point(share), path.tangent(share), self.sizes(piece, share))
+        })
+    }
+
+    pub fn width(&self) -> f64 {
+        self.sections().iter().map(CrossSection::width).fold(0.0, f64::max)
+    }
+
+    /// Holds the edge.
+    pub fn edge_bounds(&self) -> Bounds {
+        self.pieces.iter().map(|(_, projector)| projector.bounds()).collect()
+    }
+
+    /// The piece of the edge that is nearest a point, the share of the way along it, and the point there.
+    pub fn nearest(&self, point: Point3<f64>) -> (usize, f64, Point3<f64>) {
+        let on_piece = |(piece, (_, projector)): (usize, &(Path, EdgeProjector))| {
+            let (share, foot) = projector.nearest(point);
+            (piece, share, foot)
+        };
+        let nearest = self.pieces.iter().enumerate().map(on_piece);
+        nearest.min_by(|a, b| (a.2 - point).norm().total_cmp(&(b.2 - point).norm())).expect("an edge has a piece")
+    }
+
+    /// The section through a point. Past the ends of the edge, it lies on the curve in which the surfaces go on meeting.
+    pub fn section_through(&self, point: Point3<f64>) -> Option<CrossSection> {
+        let (piece, share, mut corner) = self.nearest(point);
+        let mut tangent = self.pieces[piece].0.tangent(share);
+        if (point - corner).dot(&tangent).abs() > LONGEST_OVERRUN * self.width() {
+            return None;
+        }
+        for _ in 0..MOST_STEPS {
+            let ahead = (point - corner).dot(&tangent);
+            if ahead.abs() < SETTLED + 1e-4 * (point - corner).norm() {
+                break;
+            }
+            corner += tangent.scale(ahead);
+            // Where the surfaces do not go on meeting, the edge goes straight on.
+            let Some((further, feet)) = at_height(self.both(), 0.0, corner, Some(tangent)) else { break };
+            let Some(along) = Unit::try_new(feet[0].normal.cross(&feet[1].normal), f64::EPSILON) else { break };
+            (corner, tangent) = (further, if along.dot(&tangent) < 0.0 { -along } else { along });
+        }
+        self.section(corner, tangent, self.sizes(piece, share))
+    }
+
+    /// About how far a point lies outside the wedge; negative inside.
+    pub fn trespass(&self, point: Point3<f64>) -> f64 {
+        let Some(section) = self.section_through(point) else { return f64::INFINITY };
+        let behind = |support: &Support| support.foot(point).map_or(f64::INFINITY, |foot| -self.side * foot.height);
+        self.supports.iter().map(behind).fold(section.beyond(point), f64::max)
+    }
+
+    /// How far a point of a blend's face lies from where it is due. None where no blend is due.
+    pub fn deviation(&self, point: Point3<f64>, normal: Unit<Vector3<f64>>) -> Option<f64> {
+        match (self.kind, &self.size) {
+            (BlendKind::Fillet, Size::Even([radius, _])) => off_ball(self.both(), self.side * radius, point, normal),
+            _ => {
+                let section = self.section_through(point).filter(|section| section.fits)?;
+                let off = section.ball.map(|(center, radius)| radius - (point - center).norm());
+                Some(off.unwrap_or_else(|| section.beyond(point)).abs())
+            }
+        }
+    }
+
+    fn both(&self) -> [&Support; 2] {
+        self.supports.each_ref()
+    }
+
+    fn sizes(&self, piece: usize, share: f64) -> [f64; 2] {
+        const CHORDS: u32 = 32;
+        match &self.size {
+            Size::Even(sizes) => *sizes,
+            Size::Graded(grades) => {
+                let point = |step: u32, end: f64| self.pieces[piece].0.point(end * f64::from(step) / f64::from(CHORDS));
+                let length =
+                    |end: f64| (0..CHORDS).map(|step| (point(step + 1, end) - point(step, end)).norm()).sum::<f64>();
+                let [first, last] = grades[piece];
+                [first + (last - first) * length(share) / length(1.0); 2]
+            }
+        }
+    }
+
+    fn section(&self, corner: Point3<f64>, tangent: Unit<Vector3<f64>>, sizes: [f64; 2]) -> Option<CrossSection> {
+        let normals = [self.supports[0].foot(corner)?.normal, self.supports[1].foot(corner)?.normal];
+        if self.kind == BlendKind::Chamfer {
+            let ways = Crease { point: corner, tangent, normals }.ways();
+            let flat = [0, 1].map(|side| corner + ways[side].normalize() * sizes[side]);
+            let [left, right] = [0, 1].map(|side| at_distance(&self.supports[side], corner, tangent, flat[side]));
+            let contacts = left.zip(right).map(<[_; 2]>::from);
+            return Some(CrossSection {
+                corner,
+                contacts: contacts.unwrap_or(flat),
+                ball: None,
+                fits: contacts.is_some(),
+            });
+        }
+        let height = self.side * sizes[0];
+        let flat = corner + (*normals[0] + *normals[1]) * height / (1.0 + normals[0].dot(&normals[1]));
+        let found = at_height(self.both(), height, corner, Some(tangent));
+        let (center, contacts) = match found {
+            Some((center, feet)) => (center, feet.map(|foot| foot.point)),
+            None => (flat, normals.map(|normal| flat - normal.scale(height))),
+        };
+        Some(CrossSection { corner, contacts, ball: Some((center, sizes[0])), fits: found.is_some() })
+    }
+}
+
+/// How far a point lies from the envelope of the balls whose centres are at a height above two surfaces.
+pub(super) fn off_ball(
+    supports: [&Support; 2],
+    height: f64,
+    point: Point3<f64>,
+    normal: Unit<Vector3<f64>>,
+) -> Option<f64> {
+    /// Where a fillet fills a round corner of its own radius, the centre lies on an axis, and has no one foot.
+    const SHORT: f64 = 1e-6;
+    /// A centre that misses its heights by less is as good as the kernel's surfaces.
+    const GOOD: f64 = 1e-5;
+    /// Surfaces that meet with a smaller sine than this fix the centre only along their normal.
+    const NEARLY_TANGENT: f64 = 0.05;
+    let guess = point + normal.scale(height - SHORT.copysign(height));
+    let [left, right] = [supports[0].foot(guess)?, supports[1].foot(guess)?];
+    let miss = (left.height - height).abs().max((right.height - height).abs());
+    if miss < GOOD || (left.normal.dot(&right.normal) > 0.0 && left.normal.cross(&right.normal).norm() < NEARLY_TANGENT)
+    {
+        return Some(miss);
+    }
+    let (center, [left, right]) = at_height(supports, height, guess, None)?;
+    let along = left.normal.cross(&right.normal).normalize();
+    Some(((point - center).cross(&along).norm() - height.abs()).abs())
+}
+
+/// The point at a height above two surfaces, by Newton's method, and its feet. It keeps to the plane through the start
+/// with this normal; or, with none, takes the shortest way.
+fn at_height(
+    supports: [&Support; 2],
+    height: f64,
+    mut point: Point3<f64>,
+    plane: Option<Unit<Vector3<f64>>>,
+) -> Option<(Point3<f64>, [Foot; 2])> {
+    for _ in 0..MOST_STEPS {
+        let [left, right] = [supports[0].foot(point)?, supports[1].foot(point)?];
+        let misses = Vector3::new(height - left.height, height - right.height, 0.0);
+        if misses.norm() < SETTLED {
+            return Some((point, [left, right]));
+        }
+        let along = plane.map_or_else(|| left.normal.cross(&right.normal), Unit::into_inner);
+        let step = solve([*left.normal, *right.normal, along], misses)?;
+        point += if height == 0.0 { step } else { step.cap_magnitude(height.abs().max((point - left.point).norm())) };
+    }
+    None
+}
+
+/// The point of a surface in the plane through the corner that is as far from the corner as the guess is.
+fn at_distance(
+    support: &Support,
+    corner: Point3<f64>,
+    plane: Unit<Vector3<f64>>,
+    guess: Point3<f64>,
+) -> Option<Point3<f64>> {
+    let (distance, mut point) = ((guess - corner).norm(), guess);
+    for _ in 0..MOST_STEPS {
+        let (foot, spoke) = (support.foot(point)?, point - corner);
+        let misses = Vector3::new(-foot.height, distance - spoke.norm(), 0.0);
+        if misses.norm() < SETTLED {
+            return Some(point);
+        }
+        point += solve([*foot.normal, spoke.normalize(), *plane], misses)?.cap_magnitude(distance / 2.0);
+    }
+    None
+}
+
+fn solve(gradients: [Vector3<f64>; 3], changes: Vector3<f64>) -> Option<Vector3<f64>> {
+    let inverse = Matrix3::from_rows(&gradients.map(|gradient| gradient.transpose())).try_inverse()?;
+    Some(inverse * changes).filter(|step| step.norm().is_finite())
+}

@@ -1,0 +1,141 @@
+//! The solid through rings. The kernel matches rings with equally many edges, and a ring without corners to any other.
+//! Between the rest it goes by the angle about their centres, which twists, so those are matched here.
+
+use billet_document::part::Plane;
+use billet_kernel::{Curve, Kind, Result, Shape, Surface};
+use nalgebra::{Point3, Unit};
+
+use super::matching::{anchors, partners};
+use super::ring::Ring;
+use crate::{Outline, Region, Side};
+
+/// Four corners this near one plane, in millimetres, make a flat face. It is the kernel's own tolerance.
+const FLAT: f64 = 1e-7;
+/// Shares of the way round a ring that differ by less are one place.
+const ONE_PLACE: f64 = 1e-6;
+
+pub(super) fn solid(rings: &[Ring], ruled: bool) -> Result<Shape> {
+    let is_straight = ruled || rings.len() == 2;
+    let has_unequal = |rings: &[Ring]| {
+        rings.iter().filter(|ring| ring.has_corners()).count() > 1
+            && rings.iter().any(|ring| ring.edges.len() != rings[0].edges.len())
+    };
+    if !has_unequal(rings) {
+        return Shape::loft(&rings.iter().map(|ring| ring.wire.clone()).collect::<Vec<_>>(), ruled);
+    } else if !is_straight {
+        return Shape::matched_loft(&split_alike(rings)?);
+    }
+    let cap = |ring: &Ring| Shape::flat_face(&ring.plane, std::slice::from_ref(&ring.wire));
+    let mut faces = vec![cap(&rings[0])?, cap(&rings[rings.len() - 1])?];
+    for pair in rings.windows(2) {
+        faces.extend(if has_unequal(pair) { band(&pair[0], &pair[1])? } else { kernel_band(pair)? });
+    }
+    Shape::sewn_solid(&faces)
+}
+
+/// The faces between two rings, without the caps.
+fn kernel_band(pair: &[Ring]) -> Result<Vec<Shape>> {
+    let mut faces = Vec::new();
+    for face in Shape::loft(&[pair[0].wire.clone(), pair[1].wire.clone()], true)?.faces() {
+        let surface = face.surface()?;
+        let caps = |ring: &Ring| {
+            let level = Surface::Plane { origin: ring.plane.origin, normal: ring.plane.normal };
+            surface.coincides_with(&level) || surface.coincides_with(&level.inside_out())
+        };
+        faces.extend((!pair.iter().any(caps)).then_some(face));
+    }
+    Ok(faces)
+}
+
+/// Straight lines from each edge of one ring to an edge or a corner of the other.
+fn band(first: &Ring, second: &Ring) -> Result<Vec<Shape>> {
+    let (few, many) = if first.edges.len() < second.edges.len() { (first, second) } else { (second, first) };
+    let (partners, count, mut faces) = (partners(few, many), many.edges.len(), Vec::new());
+    for (index, edge) in few.edges.iter().enumerate() {
+        faces.extend(strip(edge, &many.edges[partners[index] % count])?);
+        let [_, corner] = edge.ends()?;
+        for spare in partners[index] + 1..partners.get(index + 1).copied().unwrap_or(partners[0] + count) {
+            faces.extend(strip(&corner, &many.edges[spare % count])?);
+        }
+    }
+    Ok(faces)
+}
+
+/// `from` is an edge or a vertex.
+fn strip(from: &Shape, to: &Shape) -> Result<Vec<Shape>> {
+    let is_edge = from.kind() == Kind::Edge;
+    let is_line = |edge: &Shape| edge.curve().is_ok_and(|curve| matches!(curve, Curve::Line(_)));
+    if is_line(to) && (!is_edge || is_line(from)) {
+        let near = if is_edge { from.ends()?.to_vec() } else { vec![from.clone()] };
+        let corners = near.iter().chain(&to.reversed().ends()?).map(Shape::position).collect::<Result<Vec<_>>>()?;
+        if let Some(face) = polygon(&corners) {
+            return Ok(vec![face?]);
+        }
+    }
+    Shape::ruled_faces(from, to)
+}
+
+/// None if the corners lie in no one plane.
+fn polygon(corners: &[Point3<f64>]) -> Option<Result<Shape>> {
+    let normal = Unit::try_new((corners[2] - corners[0]).cross(&(corners[corners.len() - 1] - corners[1])), 0.0)?;
+    let plane = Plane::facing(corners[0], normal);
+    let side = |index: usize| {
+        Side::line(plane.project(corners[index]), plane.project(corners[(index + 1) % corners.len()]), "")
+    };
+    let is_flat = corners.iter().all(|corner| plane.height_of(*corner).abs() < FLAT);
+    is_flat.then(|| Region::new(Outline::new((0..corners.len()).map(side).collect()), Vec::new()).face(&plane))
+}
+
+/// Wires with equally many edges, which match in order: each ring is split wherever any has a corner.
+///
+/// A smooth loft would turn inside out beyond a section in which a side has shrunk to a corner, so here none does.
+fn split_alike(rings: &[Ring]) -> Result<Vec<Shape>> {
+    let links: Vec<Vec<[f64; 2]>> = rings.windows(2).map(|pair| anchors(&pair[0], &pair[1])).collect();
+    let mut places = Vec::new();
+    for (index, ring) in rings.iter().enumerate() {
+        let on_first = |&start: &f64| links[..index].iter().rev().fold(start, |share, link| carried(link, share, 1));
+        places.extend(
+            ring.starts[..ring.edges.len()]
+                .iter()
+                .map(on_first)
+                .map(|share| (share + ONE_PLACE).rem_euclid(1.0) - ONE_PLACE),
+        );
+    }
+    places.sort_by(f64::total_cmp);
+    places.dedup_by(|later, earlier| *later - *earlier < ONE_PLACE);
+    let mut wires = vec![split(&rings[0], &places)?];
+    for (ring, link) in rings[1..].iter().zip(&links) {
+        places.iter_mut().for_each(|share| *share = carried(link, *share, 0));
+        wires.push(split(ring, &places)?);
+    }
+    Ok(wires)
+}
+
+/// Takes a share of the way round one ring of a link to the other, evenly between the anchors.
+fn carried(anchors: &[[f64; 2]], share: f64, from: usize) -> f64 {
+    let turns = (share - anchors[0][from]).floor();
+    let index = anchors.partition_point(|anchor| anchor[from] <= share - turns).max(1) - 1;
+    let (before, after) = (anchors[index], anchors.get(index + 1).copied().unwrap_or(anchors[0].map(|own| own + 1.0)));
+    let along = (share - turns - before[from]) / (after[from] - before[from]);
+    before[1 - from] + along * (after[1 - from] - before[1 - from]) + turns
+}
+
+/// The ring as a wire with a vertex at each of the shares, which rise and include its own corners.
+fn split(ring: &Ring, shares: &[f64]) -> Result<Shape> {
+    let stop = |index: usize| shares.get(index).copied().unwrap_or(shares[0] + 1.0);
+    // Each stretch as its edge, and the share of that edge at which it starts.
+    let mut stretches: Vec<(usize, f64)> = Vec::new();
+    for index in 0..shares.len() {
+        let (edge, _) = ring.locate((stop(index) + stop(index + 1)) / 2.0);
+        let past_start = (stop(index) - ring.starts[edge] + 0.5).rem_euclid(1.0) - 0.5;
+        stretches.push((edge, if past_start.abs() < 8.0 * ONE_PLACE { 0.0 } else { ring.locate(stop(index)).1 }));
+    }
+    let vertices = stretches.iter().map(|&(edge, along)| Shape::vertex(ring.paths[edge].point(along)));
+    let vertices = vertices.collect::<Result<Vec<_>>>()?;
+    let part = |(index, &(edge, from)): (usize, &(usize, f64))| {
+        let next = (index + 1) % stretches.len();
+        let to = if stretches[next].1 == 0.0 { 1.0 } else { stretches[next].1 };
+        ring.edges[edge].part_between([from, to], [&vertices[index], &vertices[next]])
+    };
+    Shape::container(Kind::Wire, &stretches.iter().enumerate().map(part).collect::<Result<Vec<_>>>()?)
+}
