@@ -4,7 +4,8 @@
 //! [`Engine::run`] only in child processes.
 //!
 //! Work is reported through `tracing`: a span with the target `billet::stage` for each stage, and an event with
-//! the target `billet::progress` and the fields `done` and `total` as long work goes on.
+//! the target `billet::progress` and the fields `done` and `total` as long work goes on. A span with the
+//! target `billet::feature` has the `id` of a feature that is being built, and the number of `others` built with it.
 
 mod job;
 mod request;

@@ -8,6 +8,7 @@
 #include <BRepTools.hxx>
 #include <BRep_Tool.hxx>
 #include <Geom_BSplineCurve.hxx>
+#include <Geom_BSplineSurface.hxx>
 #include <Precision.hxx>
 #include <TopoDS.hxx>
 #include <TopoDS_Wire.hxx>
@@ -49,6 +50,27 @@ Owned make_ruled(const RawShape &from, const RawShape &to) {
     else
       maker.AddWire(BRepBuilderAPI_MakeWire(TopoDS::Edge(end)));
   return own(maker.Shape());
+}
+
+Owned make_canal(rust::Slice<const double> breaks, rust::Slice<const double> rows) {
+  const int count = static_cast<int>(rows.size() / 12), knots = static_cast<int>(breaks.size());
+  const int degree = count - knots + 1;
+  TColgp_Array2OfPnt poles(1, count, 1, 3);
+  TColStd_Array2OfReal weights(1, count, 1, 3);
+  for (int i = 0; i < 3 * count; ++i) {
+    const std::size_t at = 4 * static_cast<std::size_t>(i);
+    poles(i / 3 + 1, i % 3 + 1) = {rows.at(at), rows.at(at + 1), rows.at(at + 2)};
+    weights(i / 3 + 1, i % 3 + 1) = rows.at(at + 3);
+  }
+  TColStd_Array1OfInteger repeats(1, knots), end_repeats(1, 2);
+  repeats.Init(1);
+  repeats(1) = repeats(knots) = degree + 1;
+  end_repeats.Init(3);
+  const std::array<double, 2> ends{0, 1};
+  const Handle(Geom_Surface) surface =
+      new Geom_BSplineSurface(poles, weights, TColStd_Array1OfReal(breaks.at(0), 1, knots),
+                              TColStd_Array1OfReal(ends[0], 1, 2), repeats, end_repeats, degree, 2);
+  return own(BRepBuilderAPI_MakeFace(surface, Precision::Confusion()).Shape());
 }
 
 Owned sewn(const RawShape &faces) {

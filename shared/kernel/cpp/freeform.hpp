@@ -8,6 +8,7 @@ Owned make_spline(const RawShape &from, const RawShape &to, rust::Slice<const do
                   rust::Slice<const double> knots);
 Owned make_loft(const RawShape &wires, bool ruled, bool matched);
 Owned make_ruled(const RawShape &from, const RawShape &to);
+Owned make_canal(rust::Slice<const double> breaks, rust::Slice<const double> rows);
 Owned sewn(const RawShape &faces);
 Owned untrimmed(const RawShape &face);
 } // namespace billet

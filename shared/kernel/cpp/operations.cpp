@@ -16,6 +16,13 @@ List split(const RawShape &operands, const RawShape &tracked, double fuzz) {
   return perform(builder, tracked, fuzz);
 }
 
+List glue(const RawShape &operands, const RawShape &tracked, double fuzz) {
+  BOPAlgo_Builder builder;
+  builder.SetArguments(members(operands));
+  builder.SetGlue(BOPAlgo_GlueShift);
+  return perform(builder, tracked, fuzz);
+}
+
 List boolean(std::uint8_t operation, const RawShape &body, const RawShape &tools, const RawShape &tracked,
              double fuzz) {
   BOPAlgo_BOP builder;

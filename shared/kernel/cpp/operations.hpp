@@ -4,6 +4,7 @@
 
 namespace billet {
 List split(const RawShape &operands, const RawShape &tracked, double fuzz);
+List glue(const RawShape &operands, const RawShape &tracked, double fuzz);
 List boolean(std::uint8_t operation, const RawShape &body, const RawShape &tools, const RawShape &tracked, double fuzz);
 List unify(const RawShape &shape, const RawShape &tracked, const RawShape &kept, bool edges);
 Owned enclose(const RawShape &faces);

@@ -14,7 +14,7 @@ const BULGE: f64 = 0.1;
 const DEEPEST: u32 = 40;
 /// How far from a whole number the winding number may be. Pcurves leave gaps at their vertices.
 const WHOLE: f64 = 0.2;
-/// A point this near an edge is on it, unless the face's own tolerance is larger.
+/// A point this near an edge is on it, unless the tolerance of the face's edges is larger.
 const ON_EDGE: f64 = 1e-6;
 
 /// A face in the parameters of its surface.
@@ -46,7 +46,7 @@ impl Domain {
             }
             _ => [false, false],
         };
-        let (range, tolerance) = (patch.range()?, face.tolerance().max(ON_EDGE));
+        let (range, tolerance) = (patch.range()?, face.edge_tolerance().max(ON_EDGE));
         let mut domain = Self { patch, range, periodic, tolerance, pcurves: Vec::new() };
         for edge in forward.edge_uses().into_iter().filter(|edge| edge.sense() != 0) {
             let trace = edge.trace_on(&forward)?;

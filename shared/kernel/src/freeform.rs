@@ -1,9 +1,13 @@
-//! Makes ellipses, splines and lofts.
+//! Makes ellipses, splines, lofts and canal surfaces.
 
 use billet_document::part::Plane;
-use nalgebra::Point3;
+use nalgebra::{Point3, SVector};
 
+use crate::crossing::fit_in_spans;
 use crate::{Error, Kind, Result, Shape, stitch};
+
+/// A pipe junction takes about 60, and a hole nearly as wide as its shaft 150.
+const MOST_CANAL_SPANS: usize = 300;
 
 #[cxx::bridge(namespace = "billet")]
 mod ffi {
@@ -22,6 +26,8 @@ mod ffi {
         fn make_spline(from: &RawShape, to: &RawShape, poles: &[f64], knots: &[f64]) -> Result<UniquePtr<RawShape>>;
         fn make_loft(wires: &RawShape, ruled: bool, matched: bool) -> Result<UniquePtr<RawShape>>;
         fn make_ruled(from: &RawShape, to: &RawShape) -> Result<UniquePtr<RawShape>>;
+        /// Each row has three poles, each with its weight.
+        fn make_canal(breaks: &[f64], rows: &[f64]) -> Result<UniquePtr<RawShape>>;
         fn sewn(faces: &RawShape) -> Result<UniquePtr<RawShape>>;
         fn untrimmed(face: &RawShape) -> Result<UniquePtr<RawShape>>;
     }
@@ -54,6 +60,30 @@ impl Shape {
     /// The faces of straight lines between two edges that run the same way. One of the two may be a vertex.
     pub fn ruled_faces(from: &Self, to: &Self) -> Result<Vec<Self>> {
         Ok(Self(ffi::make_ruled(&from.deep_copy()?.0, &to.deep_copy()?.0)?).faces())
+    }
+
+    /// The face that an arc of less than half a turn sweeps as a parameter goes from 0 to 1, to within a tolerance.
+    /// `arc` gives its start, its centre and its end, and must be smooth.
+    pub fn canal(arc: impl Fn(f64) -> Option<[Point3<f64>; 3]>, tolerance: f64) -> Result<Self> {
+        let [_, origin, _] = arc(0.0).ok_or_else(|| Error::declined("a swept arc has no start"))?;
+        // An arc is a rational quadratic, whose middle pole is where its end tangents meet.
+        let homogeneous = |t: f64| {
+            let Some([from, center, to]) = arc(t) else { return SVector::<f64, 12>::repeat(f64::NAN) };
+            let halfway = nalgebra::center(&from, &to) - center;
+            let weight = halfway.norm() / (from - center).norm();
+            let poles = [(from, 1.0), (center + halfway / weight.powi(2), weight), (to, 1.0)];
+            SVector::from_iterator(
+                poles.iter().flat_map(|(pole, weight)| ((pole - origin) * *weight).push(*weight).data.0[0]),
+            )
+        };
+        let size = (homogeneous(0.5) - homogeneous(0.0)).amax().max(1.0);
+        let allowed = SVector::from_fn(|index, _| if index % 4 == 3 { tolerance / size } else { tolerance });
+        let spline = fit_in_spans(homogeneous, [0.0, 1.0], allowed, MOST_CANAL_SPANS)?;
+        let cartesian = |&[x, y, z, weight]: &[f64; 4]| {
+            [x / weight + origin.x, y / weight + origin.y, z / weight + origin.z, weight]
+        };
+        let rows: Vec<f64> = spline.poles.as_chunks().0.iter().flat_map(cartesian).collect();
+        Ok(Self(ffi::make_canal(&spline.breaks, &rows)?))
     }
 
     /// The solid within faces whose edges coincide, whichever way each face looks.

@@ -3,7 +3,7 @@
 use cxx::UniquePtr;
 use nalgebra::{Point2, Point3, Unit, Vector2, Vector3};
 
-use crate::{Curve, Error, Line, Result, Shape, Surface};
+use crate::{Curve, Error, Line, Result, Shape, Surface, stitch};
 
 #[cxx::bridge(namespace = "billet")]
 mod ffi {
@@ -61,6 +61,13 @@ impl Shape {
     /// Whether an edge is a single point, such as a cone's tip.
     pub fn is_degenerate(&self) -> bool {
         ffi::is_degenerate(&self.0).unwrap_or(false)
+    }
+
+    /// The largest gap that its edges are declared to bridge. That of its vertices is mostly larger.
+    pub fn edge_tolerance(&self) -> f64 {
+        let tolerance =
+            |edge: &Self| stitch::edge_facts(&edge.0).map_or_else(|_| edge.tolerance(), |facts| facts.tolerance);
+        self.edges().iter().filter(|edge| !edge.is_degenerate()).map(tolerance).fold(0.0, f64::max)
     }
 
     /// An edge's first and last vertex, as it is oriented.

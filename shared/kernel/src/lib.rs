@@ -44,7 +44,7 @@ pub use self::geometry::{Patch, Path, Trace};
 pub use self::imprint::imprint;
 pub use self::join::{join, join_for_exchange};
 pub use self::moments::Moments;
-pub use self::operations::{Outcome, boolean, enclose, split, unify};
+pub use self::operations::{Outcome, boolean, enclose, glue, split, unify};
 pub use self::projection::{EdgeProjector, FaceProjector, Foot};
 pub use self::query::{Caster, Classifier, Gap, Hit, Place};
 pub use self::rework::{BlendKind, Rounding, blend, draft, hollow};

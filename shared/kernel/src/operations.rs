@@ -15,6 +15,7 @@ mod ffi {
         type RawShape = crate::shape::RawShape;
 
         fn split(operands: &RawShape, tracked: &RawShape, fuzz: f64) -> Result<UniquePtr<CxxVector<RawShape>>>;
+        fn glue(operands: &RawShape, tracked: &RawShape, fuzz: f64) -> Result<UniquePtr<CxxVector<RawShape>>>;
         fn boolean(
             operation: u8,
             body: &RawShape,
@@ -52,6 +53,11 @@ impl Outcome {
 /// `fuzz`, or than the kernel's tolerance, count as touching.
 pub fn split(operands: &[Shape], tracked: &[Shape], fuzz: f64) -> Result<Outcome> {
     Ok(Outcome::from_list(&*ffi::split(&Shape::compound(operands).0, &Shape::compound(tracked).0, fuzz)?))
+}
+
+/// As [`split`], for operands whose faces do not cross: each is only cut by the edges of the others that lie on it.
+pub fn glue(operands: &[Shape], tracked: &[Shape], fuzz: f64) -> Result<Outcome> {
+    Ok(Outcome::from_list(&*ffi::glue(&Shape::compound(operands).0, &Shape::compound(tracked).0, fuzz)?))
 }
 
 /// Combines a body with the union of the tools.

@@ -7,7 +7,7 @@ use nalgebra::{Point2, Point3};
 
 use crate::crossing::Target;
 use crate::rays::RoundTarget;
-use crate::{Domain, Line, Result, Shape};
+use crate::{Domain, Error, Line, Result, Shape};
 
 #[cxx::bridge(namespace = "billet")]
 mod ffi {
@@ -44,11 +44,12 @@ pub enum Place {
 }
 
 impl Place {
-    fn from_state(state: u8) -> Self {
+    fn from_state(state: u8) -> Result<Self> {
         match state {
-            0 => Self::Inside,
-            1 => Self::Outside,
-            _ => Self::Border,
+            0 => Ok(Self::Inside),
+            1 => Ok(Self::Outside),
+            2 => Ok(Self::Border),
+            _ => Err(Error::declined("a point could not be classified")),
         }
     }
 }
@@ -74,7 +75,7 @@ impl Shape {
 
     /// A point off the face's surface is outside.
     pub fn place_on_face(&self, point: Point3<f64>) -> Result<Place> {
-        Ok(Place::from_state(ffi::place_on_face(&self.0, &point.into())?))
+        Place::from_state(ffi::place_on_face(&self.0, &point.into())?)
     }
 
     /// Those of the parameters that lie inside a face.
@@ -117,7 +118,7 @@ impl Classifier {
     }
 
     pub fn place(&mut self, point: Point3<f64>, tolerance: f64) -> Result<Place> {
-        Ok(Place::from_state(ffi::classify(self.0.pin_mut(), &point.into(), tolerance)?))
+        Place::from_state(ffi::classify(self.0.pin_mut(), &point.into(), tolerance)?)
     }
 }
 

@@ -15,8 +15,17 @@ pub fn fit<const N: usize>(
     range: [f64; 2],
     allowed: SVector<f64, N>,
 ) -> Result<Spline> {
+    fit_in_spans(curve, range, allowed, MOST_SPANS)
+}
+
+pub fn fit_in_spans<const N: usize>(
+    curve: impl Fn(f64) -> SVector<f64, N>,
+    range: [f64; 2],
+    allowed: SVector<f64, N>,
+    most_spans: usize,
+) -> Result<Spline> {
     let mut breaks = range.to_vec();
-    while breaks.len() <= MOST_SPANS {
+    while breaks.len() <= most_spans {
         let knots = [&[range[0]; DEGREE], &breaks[..], &[range[1]; DEGREE]].concat();
         let Some(poles) = interpolate(&curve, &knots) else { break };
         let fits = |t: f64| {
@@ -36,7 +45,7 @@ pub fn fit<const N: usize>(
         }
         breaks = finer;
     }
-    Err(Error::new("a crossing is not smooth enough to fit"))
+    Err(Error::declined("a curve is not smooth enough to fit"))
 }
 
 fn interpolate<const N: usize>(curve: impl Fn(f64) -> SVector<f64, N>, knots: &[f64]) -> Option<Vec<SVector<f64, N>>> {

@@ -25,6 +25,7 @@ mod vertices;
 mod zeros;
 
 pub(crate) use self::course::Course;
+pub(crate) use self::fit::fit_in_spans;
 use self::fragments::Fragments;
 use self::net::Net;
 pub(crate) use self::target::Target;

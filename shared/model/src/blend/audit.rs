@@ -16,6 +16,8 @@ const EXACT: f64 = 1e-3;
 /// Edges may change up to this many widths from a chosen edge. Rolling on to a neighbouring face, and the setback of a
 /// corner, take a blend further than its own two faces would.
 const REACH: f64 = 2.5;
+/// A gap up to this share of a blend's size makes it approximate, and a wider one wrong.
+const WIDEST_GAP: f64 = 0.2;
 /// How many points are tried on a new face that is analytic, and on a free-form one.
 const SAMPLES: [usize; 2] = [4, 160];
 
@@ -32,18 +34,30 @@ impl Task<'_> {
     /// Gives the place where the blend departs most from the true one, if that is not exact.
     pub(super) fn audit(&self, rolled: &Rolled<'_>, wedges: &[Wedge]) -> Result<Option<Deviation>> {
         let (after, new) = (&rolled.body, self.new_faces(&rolled.body));
-        check_gaps(&self.body.shape()?, &after.shape()?)?;
+        let mut worst = self.widest_gap(after)?;
         after.check_closed()?;
         self.check_lost_faces(rolled, wedges)?;
         self.check_edges(after, wedges)?;
         after.check_nesting(&new.iter().map(|face| face.bounds).collect())?;
-        let mut worst: Option<Deviation> = None;
         for face in &new {
             let found = self.deviation(face, rolled, wedges)?;
             worst = worst.into_iter().chain(found).max_by(|a, b| a.distance.total_cmp(&b.distance));
         }
         check_crossings(after, self.blend.maker.step)?;
         Ok(worst)
+    }
+
+    /// Where blends of both kinds meet in a corner, the kernel fills it with a patch that may miss its neighbours.
+    fn widest_gap(&self, after: &Body) -> Result<Option<Deviation>> {
+        let solid = after.shape()?;
+        let Err(error) = check_gaps(&self.body.shape()?, &solid) else { return Ok(None) };
+        let vertices = solid.vertices().into_iter().map(|vertex| (vertex.tolerance(), vertex));
+        match vertices.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((distance, vertex)) if distance < WIDEST_GAP * self.blend.size => {
+                Ok(Some(Deviation { at: vertex.position()?, distance }))
+            }
+            _ => Err(error),
+        }
     }
 
     fn new_faces<'b>(&self, after: &'b Body) -> Vec<&'b Face> {

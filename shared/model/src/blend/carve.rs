@@ -10,12 +10,15 @@ use nalgebra::{Matrix3, Point2, Point3, Unit, Vector3};
 
 use super::obstacles::{avoiding, is_flank};
 use super::section::Section;
-use super::{Crease, Task};
+use super::wedge::Wedge;
+use super::{Blended, Crease, Task};
 use crate::body::{Manner, Operand};
 use crate::form::turn_about;
 use crate::{Body, Form, Outline, Region, Side};
 
 const SAMPLES: u32 = 9;
+/// The cosine of a kink that counts as slight: about 25°.
+const NEARLY_STRAIGHT: f64 = 0.9;
 
 /// How a swept section ends at a vertex.
 enum End {
@@ -47,8 +50,10 @@ impl Sweep {
 }
 
 impl Task<'_> {
-    pub(super) fn carved(&self) -> Result<Body> {
-        let sweeps = self.edges.iter().map(|&edge| self.sweep(edge)).collect::<Result<Vec<_>>>()?;
+    pub(super) fn carved(&self, wedges: &[Wedge]) -> Result<Blended> {
+        let sweep =
+            |wedge: &Wedge| self.sweep(wedge.edge, wedge.even_sizes().ok_or_else(|| self.too_hard(wedge.edge))?);
+        let sweeps = wedges.iter().map(sweep).collect::<Result<Vec<_>>>()?;
         sweeps.iter().try_for_each(|sweep| self.check_contacts(sweep))?;
         let unsound = |error: Error| match error.kind() {
             ErrorKind::Failed => {
@@ -76,14 +81,14 @@ impl Task<'_> {
                 return Err(self.overlapping(sweep.edge));
             }
         }
-        Ok(body)
+        Ok(Blended { body, deviation: None })
     }
 
-    fn sweep(&self, edge: usize) -> Result<Sweep> {
+    fn sweep(&self, edge: usize, sizes: [f64; 2]) -> Result<Sweep> {
         let named = &self.topology.edges[edge];
         let crease = Crease::at(self.topology, edge, &named.pieces[0], 0.0)?;
         let surfaces = [0, 1].map(|side| self.topology.faces[named.faces[side]].surface);
-        let section = Section::new(&crease, &named.curve, surfaces, self.blend.kind, self.blend.size);
+        let section = Section::new(&crease, &named.curve, surfaces, self.blend.kind, sizes);
         let turn = match named.curve {
             Curve::Circle { axis, radius } => {
                 let direction = Unit::new_normalize(axis.offset_to(crease.point).cross(&crease.tangent));
@@ -130,6 +135,7 @@ impl Task<'_> {
         };
         match chosen.iter().filter(|(other, _)| *other != edge).collect::<Vec<_>>()[..] {
             [] => {}
+            _ if self.uneven.is_some() => return Err(self.too_hard(edge)),
             [&(other, other_way)] => {
                 let (own_turn, other_turn) =
                     (Crease::midway(self.topology, edge)?.turn(), Crease::midway(self.topology, other)?.turn());
@@ -137,9 +143,12 @@ impl Task<'_> {
                 let (Some(side), true) = (shared, own_turn * other_turn > 0.0) else { return Err(self.too_hard(edge)) };
                 // Round a corner that juts into their common face, two blends are drawn out until they meet.
                 let into_face = sweep.section.plane.lift(sweep.section.contacts[side]) - sweep.section.plane.origin;
-                if sweep.turn.is_none() && into_face.dot(&other_way) < 0.0 {
-                    let alike = (own_turn - other_turn).abs() < 1e-9
-                        && matches!(self.topology.edges[other].curve, Curve::Line(_));
+                let juts = sweep.turn.is_none() && into_face.dot(&other_way) < 0.0;
+                let alike = (own_turn - other_turn).abs() < 1e-9
+                    && sweep.turn.is_none()
+                    && matches!(self.topology.edges[other].curve, Curve::Line(_));
+                // At a slight kink, the next face is too nearly along the edge to end the blend on.
+                if juts || (alike && way.dot(&other_way) < -NEARLY_STRAIGHT) {
                     return if alike { slanted(way - other_way) } else { Err(self.too_hard(edge)) };
                 }
                 if sweep.turn.is_some() {
@@ -226,7 +235,7 @@ impl Task<'_> {
         let reach = 4.0 * (center - at).norm();
         // The wedge along the first edge, from the corner's far side to the ball's centre.
         let (first, way) = chosen[0];
-        let sweep = self.sweep(first)?;
+        let sweep = self.sweep(first, [self.blend.size; 2])?;
         let (Some(hub), [left, right]) = (sweep.section.center, sweep.section.contacts) else {
             return Err(self.too_hard(first));
         };

@@ -1,6 +1,7 @@
 //! Fillets and chamfers: by the kernel where its result is the true blend, and otherwise carved with Booleans.
 
 mod audit;
+mod canal;
 mod carve;
 mod obstacles;
 mod rolled;
@@ -11,11 +12,12 @@ mod wedge;
 
 use billet_document::part::Selector;
 use billet_document::{Problem, Result, Units, Warning, quoted};
-use billet_kernel::{BlendKind, Error, ErrorKind};
+use billet_kernel::{BlendKind, Curve, Error, ErrorKind};
 use nalgebra::{Point3, Vector3};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::select::{Corners, Crease};
+use self::wedge::Wedge;
 use crate::origin::bracketed;
 use crate::{Blend, Body, Topology};
 
@@ -60,6 +62,8 @@ impl Deviation {
     }
 }
 
+type Way<'a> = fn(&Task<'a>, &[Wedge]) -> billet_kernel::Result<Blended>;
+
 /// One blend on one body.
 struct Task<'a> {
     blend: &'a Blend,
@@ -102,30 +106,32 @@ impl Task<'_> {
     /// In the first way that is exact, or else in the first that is near.
     fn build(&self) -> billet_kernel::Result<Blended> {
         let wedges = self.wedges()?;
-        self.check_room(&wedges)?;
-        let is_exact = |blended: &billet_kernel::Result<Blended>| blended.as_ref().is_ok_and(|b| b.deviation.is_none());
-        let rolled = self.rolled(&wedges).inspect_err(|error| tracing::debug!(%error, "the kernel's blend failed"));
-        if is_exact(&rolled) {
-            return rolled;
+        let is_tight = self.check_room(&wedges)?;
+        let mut ways: [Way<'_>; 4] = [Self::rolled, Self::carved, Self::rolled_around, Self::fitted];
+        if is_tight {
+            // The kernel cannot use up a face, and may crash in the attempt.
+            ways.swap(0, 1);
+        } else if self.edges.iter().any(|&edge| !matches!(self.topology.edges[edge].curve, Curve::Line(_))) {
+            // Carving is quicker, but along a circle only the kernel's blend is known to be a torus.
+            ways.swap(1, 2);
         }
-        let uncarved = match self.uneven.is_none().then(|| self.carved()) {
-            Some(Ok(body)) => return Ok(Blended { body, deviation: None }),
-            Some(Err(error)) => Some(error),
-            None => None,
-        };
-        let around = self.rolled_around(&wedges);
-        match (rolled, around) {
-            (_, around) if is_exact(&around) => around,
-            (Ok(near), _) | (_, Ok(near)) => Ok(near),
-            (Err(first), Err(last)) => Err(match uncarved {
-                // A check that has failed says more than a way that has declined.
-                Some(error) if error.kind() != ErrorKind::Declined || first.kind() == ErrorKind::Declined => {
-                    error.before(first)
+        let (mut near, mut cause) = (None, None);
+        for way in ways {
+            match way(self, &wedges) {
+                Ok(blended) if blended.deviation.is_none() => return Ok(blended),
+                Ok(blended) => near = near.or(Some(blended)),
+                Err(error) => {
+                    tracing::debug!(%error, "a way to blend failed");
+                    // A check that has failed says more than a way that has declined.
+                    cause = match cause {
+                        Some(known) if error.kind() == ErrorKind::Declined => Some(known),
+                        Some(known) => Some(error.before(known)),
+                        None => Some(error),
+                    };
                 }
-                _ => first,
             }
-            .before(last)),
         }
+        near.ok_or_else(|| cause.unwrap_or_else(|| self.too_hard(self.edges[0])))
     }
 
     fn at_edge(&self, edge: usize, cause: &str) -> Error {

@@ -49,6 +49,9 @@ fn without_cells_on(wedge: &Body, span: &Face, obstacles: &[&Face]) -> Result<Bo
     let unparted = || Error::declined("a hole or a boss in its way cannot be carried through it");
     let sheets = obstacles.iter().map(|face| extended(face.surface, &wedge.loose_bounds())?.ok_or_else(unparted));
     let sheets = sheets.collect::<Result<Vec<_>>>()?;
+    if sheets.is_empty() {
+        return Err(unparted());
+    }
     let tracked: Vec<Shape> = wedge.faces().iter().map(|face| face.shape()).chain(&sheets).cloned().collect();
     let made = split(&[&[wedge.shape()?], &sheets[..]].concat(), &tracked, 0.0)?;
     let sources = wedge.faces().iter().map(|face| &**face).chain(obstacles.iter().copied());

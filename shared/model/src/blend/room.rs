@@ -22,8 +22,9 @@ enum Lack {
 }
 
 impl Task<'_> {
-    pub(super) fn check_room(&self, wedges: &[Wedge]) -> Result<()> {
-        let mut room = Room { task: self, wedges, domains: HashMap::new() };
+    /// Tells whether a blend just uses up a flat face.
+    pub(super) fn check_room(&self, wedges: &[Wedge]) -> Result<bool> {
+        let mut room = Room { task: self, wedges, domains: HashMap::new(), is_tight: false };
         for wedge in wedges {
             for side in [0, 1] {
                 match room.lack(wedge, side)? {
@@ -33,7 +34,7 @@ impl Task<'_> {
                 }
             }
         }
-        Ok(())
+        Ok(room.is_tight)
     }
 
     pub(super) fn too_narrow(&self, edge: usize, face: usize, needed: f64) -> Error {
@@ -51,6 +52,7 @@ struct Room<'a> {
     wedges: &'a [Wedge],
     /// Of the pieces of each face.
     domains: HashMap<usize, Vec<Domain>>,
+    is_tight: bool,
 }
 
 impl Room<'_> {
@@ -79,7 +81,9 @@ impl Room<'_> {
                 room.insert(self.task.topology.faces[face].pieces.iter().map(Domain::of).collect::<Result<_>>()?)
             }
         };
-        Ok(domains.iter().all(|domain| domain.locate(point).is_ok_and(|(place, _)| place == Place::Outside)))
+        let places: Vec<Option<Place>> = domains.iter().map(|domain| Some(domain.locate(point).ok()?.0)).collect();
+        self.is_tight |= places.contains(&Some(Place::Border)) && self.task.topology.faces[face].surface.is_plane();
+        Ok(places.iter().all(|place| *place == Some(Place::Outside)))
     }
 
     /// Whether the ball can roll on to a face that continues this one.

@@ -43,8 +43,15 @@ impl Flank {
 }
 
 impl Section {
+    /// The sizes are along the left face and the right one.
     /// None where the section changes along the edge, or no ball of that size touches both faces.
-    pub fn new(crease: &Crease, curve: &Curve, surfaces: [Surface; 2], kind: BlendKind, size: f64) -> Option<Self> {
+    pub fn new(
+        crease: &Crease,
+        curve: &Curve,
+        surfaces: [Surface; 2],
+        kind: BlendKind,
+        sizes: [f64; 2],
+    ) -> Option<Self> {
         let ways = crease.ways();
         let plane = Plane { origin: crease.point, normal: crease.tangent, x_axis: Unit::new_normalize(ways[0]) };
         let flat = |way: Vector3<f64>| plane.project(crease.point + way).coords;
@@ -54,7 +61,7 @@ impl Section {
         };
         let flanks = [flank(0)?, flank(1)?];
         if kind == BlendKind::Chamfer {
-            let contacts = flanks.map(|flank| Point2::from(flank.way * size));
+            let contacts = [0, 1].map(|i| Point2::from(flanks[i].way * sizes[i]));
             return flanks.iter().all(|flank| flank.center.is_none()).then_some(Self {
                 plane,
                 contacts,
@@ -62,7 +69,7 @@ impl Section {
                 flanks,
             });
         }
-        let mut center = Point2::origin();
+        let (size, mut center) = (sizes[0], Point2::origin());
         for _ in 0..60 {
             let [(a, da), (b, db)] = flanks.map(|flank| flank.offset(center));
             center +=

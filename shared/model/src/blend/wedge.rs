@@ -12,7 +12,7 @@ use nalgebra::{Matrix3, Point3, Unit, Vector3};
 use super::{Crease, Task, Uneven};
 
 /// A step of Newton's method this short, in millimetres, ends it.
-const SETTLED: f64 = 1e-7;
+const SETTLED: f64 = 1e-8;
 const MOST_STEPS: usize = 40;
 /// How many sections of a run of kernel edges are tried, at least.
 const SECTIONS: usize = 9;
@@ -67,6 +67,11 @@ pub(super) struct CrossSection {
 }
 
 impl CrossSection {
+    /// Of a fillet's ball.
+    pub fn center(&self) -> Option<Point3<f64>> {
+        self.ball.map(|(center, _)| center)
+    }
+
     pub fn setback(&self, side: usize) -> f64 {
         (self.contacts[side] - self.corner).norm()
     }
@@ -164,6 +169,11 @@ impl Wedge {
         })
     }
 
+    /// Along the left face and the right one; none if they change along the edge.
+    pub fn even_sizes(&self) -> Option<[f64; 2]> {
+        if let Size::Even(sizes) = self.size { Some(sizes) } else { None }
+    }
+
     pub fn width(&self) -> f64 {
         self.sections().iter().map(CrossSection::width).fold(0.0, f64::max)
     }
@@ -223,7 +233,7 @@ impl Wedge {
         }
     }
 
-    fn both(&self) -> [&Support; 2] {
+    pub fn both(&self) -> [&Support; 2] {
         self.supports.each_ref()
     }
 
@@ -293,7 +303,7 @@ pub(super) fn off_ball(
 
 /// The point at a height above two surfaces, by Newton's method, and its feet. It keeps to the plane through the start
 /// with this normal; or, with none, takes the shortest way.
-fn at_height(
+pub(super) fn at_height(
     supports: [&Support; 2],
     height: f64,
     mut point: Point3<f64>,

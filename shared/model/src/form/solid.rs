@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use billet_document::part::{Op, Plane};
-use billet_kernel::{Error, Line, Result, Shape, Sweep, boolean};
+use billet_kernel::{Error, Line, Result, Shape, Sweep};
 use nalgebra::{Isometry3, Point3, Unit, Vector3};
 
 use super::{Form, Outline, Region, Side};
@@ -26,7 +26,7 @@ impl Form {
             (self.body(&maker, datum, 0.0)?, [Operand { form: other, body: other.body(&maker, datum, 0.0)? }]);
         match own.spliced(Op::Cut, &tool, Manner { closed_form: true, deferring: true, ..Manner::default() }) {
             Ok((_, changes)) => Ok(-changes[0].unwrap_or_default()),
-            Err(_) => boolean(Op::Intersect, &tool[0].body.shape()?, &[own.shape()?], &[], 0.0)?.shape.volume(),
+            Err(_) => Ok(tool[0].body.combined(Op::Intersect, &own)?.volume()),
         }
     }
 
