@@ -2,6 +2,7 @@
 
 mod affinity;
 pub mod child;
+mod feature;
 mod frame;
 mod pool;
 mod process;

@@ -15,6 +15,7 @@ use rustix::process::{Pid, Signal, WaitOptions, WaitStatus, getpid, kill_process
 use tokio::io::BufReader;
 use tokio::time::sleep;
 
+use super::feature::Building;
 use super::protocol::{Order, Progress, Report};
 use super::{Limits, SUBCOMMAND, child, frame, private_memory};
 use crate::budget::Budget;
@@ -122,9 +123,9 @@ impl Kernel {
     /// After a fault, or if the future is dropped, the process is of no further use.
     pub async fn run(&mut self, job: &Job, host: Host<'_>) -> Result<Finished, Fault> {
         let (Limits { time, memory }, pid) = (self.limits, self.pid());
-        let mut started = false;
+        let mut known = Known::default();
         let (code, detail) = tokio::select! {
-            finished = converse(&mut self.socket, job, host, &mut started) => match finished {
+            finished = converse(&mut self.socket, job, host, &mut known) => match finished {
                 Ok(finished) => return Ok(finished),
                 Err(_) => (Code::KernelCrash, format!("the kernel process {}", self.process.cause_of_death())),
             },
@@ -136,7 +137,8 @@ impl Kernel {
                 (Code::MemoryLimit, format!("the computation was stopped at {held} MiB; its limit is {memory} MiB"))
             }
         };
-        Err(Fault { problem: Problem::new(code, detail), blameless: code == Code::KernelCrash && !started })
+        let blameless = code == Code::KernelCrash && !known.started;
+        Err(Fault { problem: blamed(Problem::new(code, detail), known.building.as_ref()), blameless })
     }
 }
 
@@ -145,7 +147,23 @@ fn is_inherited(variable: &OsStr) -> bool {
     INHERITED.contains(&name) || INHERITED_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
 }
 
-async fn converse(socket: &mut Socket, job: &Job, host: Host<'_>, started: &mut bool) -> io::Result<Finished> {
+/// What the process has told of its job so far.
+#[derive(Default)]
+struct Known {
+    started: bool,
+    building: Option<Building>,
+    /// A panic closes the spans on its way out.
+    panicked_in: Option<Building>,
+}
+
+fn blamed(problem: Problem, building: Option<&Building>) -> Problem {
+    match building {
+        Some(building) => building.blame(problem),
+        None => problem,
+    }
+}
+
+async fn converse(socket: &mut Socket, job: &Job, host: Host<'_>, known: &mut Known) -> io::Result<Finished> {
     let (has_store, wants_progress) = (host.cache.is_some(), host.progress.is_some());
     frame::send(socket, &Order::Run { job: JobHead::of(job), has_store, wants_progress }, &job.body).await?;
     loop {
@@ -161,20 +179,30 @@ async fn converse(socket: &mut Socket, job: &Job, host: Host<'_>, started: &mut 
             Report::Done { stages } => {
                 let computed = match receive_within(host.answers, socket, length).await? {
                     Ok(encoded) => {
-                        Ok(Computed { outcome: outcome::decode(&encoded).ok_or(io::ErrorKind::InvalidData)?, encoded })
+                        Ok(match (outcome::decode(&encoded).ok_or(io::ErrorKind::InvalidData)?, &known.panicked_in) {
+                            (Err(problem), Some(building)) => {
+                                let outcome = Err(building.blame(problem));
+                                Computed { encoded: outcome::encode(&outcome), outcome }
+                            }
+                            (outcome, _) => Computed { outcome, encoded },
+                        })
                     }
                     Err(no_room) => Err(no_room),
                 };
                 return Ok(Finished { computed, stages });
             }
             _ if length > 0 => return Err(io::ErrorKind::InvalidData.into()),
-            Report::Started => *started = true,
+            Report::Started => known.started = true,
+            Report::Feature(building) => known.building = building,
             Report::Get { layer, keys } => {
                 let (place, value) = cache()?.first(&layer, &keys).await.unzip();
                 frame::send(socket, &Order::Found(place), &value.unwrap_or_default()).await?;
             }
             Report::Progress(progress) => host.progress.map_or((), |show| show(progress)),
-            Report::Panic(cause) => tracing::error!(cause, "the engine panicked"),
+            Report::Panic(cause) => {
+                tracing::error!(cause, "the engine panicked");
+                known.panicked_in.clone_from(&known.building);
+            }
         }
     }
 }

@@ -3,6 +3,7 @@
 use billet_engine::Key;
 use serde::{Deserialize, Serialize};
 
+use super::feature::Building;
 use crate::outcome::JobHead;
 
 #[derive(Serialize, Deserialize)]
@@ -27,6 +28,8 @@ pub enum Report {
         key: Key,
     },
     Progress(Progress),
+    /// The feature that is being built from now on, if any.
+    Feature(Option<Building>),
     Panic(String),
     /// The payload is the encoded outcome. Each stage comes with its seconds.
     Done {

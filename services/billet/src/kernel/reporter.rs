@@ -11,9 +11,11 @@ use tracing_subscriber::layer::{Context, Layer};
 use tracing_subscriber::registry::LookupSpan;
 
 use super::child::Parent;
+use super::feature::OpenFeatures;
 use super::protocol::{Progress, Report};
 
 const STAGE: &str = "billet::stage";
+const FEATURE: &str = "billet::feature";
 const PROGRESS: &str = "billet::progress";
 const PROGRESS_EVERY: Duration = Duration::from_millis(50);
 /// Keeps the last report of a job small.
@@ -30,6 +32,7 @@ struct Current {
     stages: Vec<(String, f64)>,
     /// When the next count may be sent; `None` if nobody watches.
     next_count: Option<Instant>,
+    features: OpenFeatures,
 }
 
 impl Reporter {
@@ -45,6 +48,15 @@ impl Reporter {
         std::mem::take(&mut *self.job.lock()).stages
     }
 
+    fn change_features(&self, change: impl FnOnce(&mut OpenFeatures)) {
+        let features = &mut self.job.lock().features;
+        let before = features.current();
+        change(features);
+        if features.current() != before {
+            self.parent.tell(&Report::Feature(features.current()), &[]);
+        }
+    }
+
     fn show_stage(&self, name: &str) {
         if self.job.lock().next_count.is_some() {
             self.parent.tell(&Report::Progress(Progress::Stage(name.into())), &[]);
@@ -54,10 +66,13 @@ impl Reporter {
 
 impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for Reporter {
     fn enabled(&self, metadata: &Metadata<'_>, _: Context<'_, S>) -> bool {
-        metadata.target() == if metadata.is_span() { STAGE } else { PROGRESS }
+        if metadata.is_span() { [STAGE, FEATURE].contains(&metadata.target()) } else { metadata.target() == PROGRESS }
     }
 
     fn on_new_span(&self, attributes: &Attributes<'_>, id: &Id, context: Context<'_, S>) {
+        if attributes.metadata().target() == FEATURE {
+            return self.change_features(|features| features.open(id, attributes));
+        }
         if let Some(span) = context.span(id) {
             span.extensions_mut().insert(Instant::now());
         }
@@ -66,7 +81,10 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for Reporter {
 
     fn on_close(&self, id: Id, context: Context<'_, S>) {
         let Some(span) = context.span(&id) else { return };
-        if let Some(outer) = span.parent() {
+        if span.metadata().target() == FEATURE {
+            return self.change_features(|features| features.close(&id));
+        }
+        if let Some(outer) = span.scope().skip(1).find(|outer| outer.metadata().target() == STAGE) {
             self.show_stage(outer.name());
         }
         let seconds = span.extensions().get::<Instant>().map_or(0.0, |began| began.elapsed().as_secs_f64());
