@@ -182,7 +182,7 @@ async fn converse(socket: &mut Socket, job: &Job, host: Host<'_>, known: &mut Kn
                         Ok(match (outcome::decode(&encoded).ok_or(io::ErrorKind::InvalidData)?, &known.panicked_in) {
                             (Err(problem), Some(building)) => {
                                 let outcome = Err(building.blame(problem));
-                                Computed { encoded: outcome::encode(&outcome), outcome }
+                                Computed { encoded: outcome::pieces(&outcome).concat().into(), outcome }
                             }
                             (outcome, _) => Computed { outcome, encoded },
                         })

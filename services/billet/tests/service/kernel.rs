@@ -39,6 +39,15 @@ fn a_hang_is_ended_at_the_time_limit() {
 }
 
 #[test]
+fn a_time_out_names_the_feature_that_was_being_built() {
+    let server = Server::start(&["--job-timeout-s", "2"]);
+    let balls: Value = serde_json::from_str(&endless()).unwrap();
+    let part = json!({"features": [{"id": "heap", "type": "body", "features": balls["features"]}]});
+    let detail = server.post("evaluate", part.to_string()).assert_refused(422, "time_limit");
+    assert!(detail.contains("while the feature \"heap\" was being built"), "{detail}");
+}
+
+#[test]
 fn a_process_is_ended_at_the_memory_limit() {
     let server = Server::start(&["--job-memory-mb", "64"]);
     // Each of these numbers takes tens of bytes once it is parsed.

@@ -61,7 +61,7 @@ pub fn generate(seed: u64, count: usize) -> (Vec<Simple>, Vec<Value>) {
 }
 
 /// Set `BILLET_SEEDS` to try more.
-fn seeds() -> std::ops::Range<u64> {
+pub fn seeds() -> std::ops::Range<u64> {
     0..std::env::var("BILLET_SEEDS").map_or(12, |count| count.parse().unwrap())
 }
 

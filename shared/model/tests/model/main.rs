@@ -11,3 +11,4 @@ mod references;
 mod reworks;
 mod sketches;
 mod sweeps;
+mod trust;

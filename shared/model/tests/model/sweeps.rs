@@ -88,6 +88,45 @@ fn a_loft_from_a_square_to_a_circle_lies_between_their_prisms() {
 }
 
 #[test]
+fn a_collinear_point_changes_no_loft() {
+    let wide = outer(json!({"type": "rect", "size": [40, 10]}));
+    let corners = [[-5.0, -5.0], [5.0, -5.0], [5.0, 5.0], [-5.0, 5.0]];
+    for (side, share) in [(0, 0.8), (1, 0.1), (2, 0.5), (3, 0.35)] {
+        let mut points = corners.to_vec();
+        let (from, to): ([f64; 2], [f64; 2]) = (corners[side], corners[(side + 1) % 4]);
+        points.insert(side + 1, [0, 1].map(|i| from[i] + share * (to[i] - from[i])));
+        points.rotate_left(2 * side % 5);
+        let model = assert_volume(&[loft(&[(0.0, outer(polygon(json!(points)))), (10.0, wide.clone())])], 2500.0);
+        assert_eq!(counts(&model), [1, 6, 12]);
+        assert!((1..=5).all(|side| model.topology().unwrap().find_face(&format!("loft/side{side}of5")).is_ok()));
+    }
+}
+
+#[test]
+fn a_sharp_corner_goes_to_the_rounded_one_over_it() {
+    let rect = |x: f64, y: f64, radius: f64| outer(json!({"type": "rect", "size": [x, y], "corner_radius": radius}));
+    // The radius grows evenly, so each corner lacks a third of a prism.
+    for (x, radius) in [(40.0, 3.0), (10.0, 4.5)] {
+        let due = 50.0 * (40.0 + x) - 10.0 * (4.0 - PI) * radius * radius / 3.0;
+        assert_volume(&[loft(&[(0.0, rect(40.0, 10.0, 0.0)), (10.0, rect(x, 10.0, radius))])], due);
+        assert_volume(&[loft(&[(10.0, rect(x, 10.0, radius)), (0.0, rect(40.0, 10.0, 0.0))])], due);
+    }
+    let waist = loft(&[(0.0, rect(40.0, 20.0, 0.0)), (10.0, rect(40.0, 20.0, 5.0)), (20.0, rect(40.0, 20.0, 0.0))]);
+    assert_volume(&[waist.clone().with(json!({"ruled": true}))], 16000.0 - 500.0 * (4.0 - PI) / 3.0);
+    // Untwisted, a smooth one keeps its flat sides, and lacks no more than the rounded prism does.
+    let smooth = build(&[waist]);
+    assert!((16000.0 - 500.0 * (4.0 - PI)..16000.0).contains(&smooth.body().volume()));
+}
+
+#[test]
+fn a_shell_of_a_loft_whose_edges_fade_out_is_refused_for_that() {
+    let duct = loft(&[(0.0, outer(circle(20.0, [0.0; 2]))), (40.0, outer(square(30.0)))]);
+    let problem =
+        refusal(&[duct, json!({"id": "shell", "type": "shell", "thickness": 1, "faces": [{"name": "loft/end"}]})]);
+    assert!(problem.detail.contains("fades out"), "{problem}");
+}
+
+#[test]
 fn a_rib_fills_the_corner_behind_its_path() {
     let bracket = [base(40.0, 30.0, 5.0), block("wall", [5.0, 30.0, 40.0], [0.0; 3])];
     let rib = |from: [f64; 2], to: [f64; 2]| {
