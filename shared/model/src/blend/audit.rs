@@ -21,6 +21,9 @@ const WIDEST_GAP: f64 = 0.2;
 /// How many points are tried on a new face that is analytic, and on a free-form one.
 const SAMPLES: [usize; 2] = [4, 160];
 
+/// A point of a face, and its outward normal.
+type Sample = (Point3<f64>, Unit<Vector3<f64>>);
+
 /// What the kernel made of a body.
 pub(super) struct Rolled<'a> {
     pub body: Body,
@@ -168,7 +171,7 @@ fn off_any_ball(supports: &[Support], radius: f64, point: Point3<f64>, normal: U
 }
 
 /// Points inside a new face, each with its normal.
-fn samples(face: &Face) -> Result<Vec<(Point3<f64>, Unit<Vector3<f64>>)>> {
+fn samples(face: &Face) -> Result<Vec<Sample>> {
     let patch = face.shape().patch()?;
     let [low, high] = patch.range()?;
     let count = SAMPLES[usize::from(!face.surface.is_analytic())];

@@ -62,10 +62,15 @@ impl Task<'_> {
             _ => error,
         };
         let (mut body, mut corners) = (self.body.clone(), Vec::new());
-        for sweep in &sweeps {
-            let [start, end] = self.corners.ends(sweep.edge)?;
-            let ends = [self.end(sweep, &start)?, self.end(sweep, &end)?];
-            body = self.carve_edge(&body, sweep, &ends).map_err(unsound)?;
+        let onward = sweeps.iter().map(|sweep| self.past_notch(sweep, &sweeps)).collect::<Result<Vec<_>>>()?;
+        for first in (0..sweeps.len()).filter(|&index| !onward.contains(&Some(index))) {
+            let last = &sweeps[std::iter::successors(Some(first), |&index| onward[index]).last().unwrap_or(first)];
+            let first = &sweeps[first];
+            let ([start, _], [_, end]) = (self.corners.ends(first.edge)?, self.corners.ends(last.edge)?);
+            let ends = [self.end(first, &start)?, self.end(last, &end)?];
+            let length = first.section.plane.height_of(last.section.plane.origin) + last.length;
+            let sweep = Sweep { length, ..*first };
+            body = self.carve_edge(&body, &sweep, &ends).map_err(unsound)?;
             for (vertex, _) in [start, end] {
                 if self.chosen_at(&vertex).len() == 3 && !corners.iter().any(|(other, _)| *other == vertex) {
                     corners.push((vertex, sweep.op));
@@ -99,6 +104,30 @@ impl Task<'_> {
         };
         let op = if crease.turn() > 0.0 { Op::Cut } else { Op::Add };
         Ok(Sweep { edge, section: section.ok_or_else(|| self.too_hard(edge))?, op, turn, length: named.length })
+    }
+
+    /// The next piece of a straight edge, beyond a notch or a lug that is smaller than the blend. The two are carved as
+    /// one, or a ridge would stand between them.
+    fn past_notch(&self, sweep: &Sweep, sweeps: &[Sweep]) -> Result<Option<usize>> {
+        let (named, plane) = (&self.topology.edges[sweep.edge], &sweep.section.plane);
+        let start = |index: &usize| plane.height_of(sweeps[*index].section.plane.origin);
+        let lies_ahead = |index: &usize| {
+            let other = &self.topology.edges[sweeps[*index].edge];
+            other.faces == named.faces
+                && other.curve.coincides_with(&named.curve)
+                && sweeps[*index].op == sweep.op
+                && start(index) > sweep.length
+        };
+        let ahead = (0..sweeps.len()).filter(|index| sweep.turn.is_none() && lies_ahead(index));
+        let Some(next) = ahead.min_by(|a, b| start(a).total_cmp(&start(b))) else { return Ok(None) };
+        let ([_, (near, _)], [(far, _), _]) = (self.corners.ends(sweep.edge)?, self.corners.ends(sweeps[next].edge)?);
+        if self.chosen_at(&near).len() > 1 || self.chosen_at(&far).len() > 1 {
+            return Ok(None);
+        }
+        let (midway, body) = (plane.raised((sweep.length + start(&next)) / 2.0), self.body.locator());
+        let is_gap = body.place(midway.origin)? == if sweep.op == Op::Cut { Place::Outside } else { Place::Inside };
+        let [left, right] = sweep.section.contacts.map(|contact| body.place(midway.lift(contact)));
+        Ok((is_gap && [left?, right?].contains(&Place::Border)).then_some(next))
     }
 
     /// For most of its way, the blend must end on its own faces.

@@ -9,6 +9,7 @@ use super::obstacles::FLANKS;
 use crate::{Outline, Region, Side};
 
 /// The corner that a blend removes or fills. The edge is at the plane's origin and runs along its normal.
+#[derive(Clone, Copy)]
 pub(super) struct Section {
     pub plane: Plane,
     /// Where the blend leaves the left face and the right one.

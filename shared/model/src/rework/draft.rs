@@ -43,8 +43,9 @@ pub(super) fn tilted(
         }
         pieces.extend(face.pieces.iter().cloned());
     }
-    let refusal =
-        |cause: Error| cause.refusal(&format!("a draft of {:.4}° cannot be made", angle.to_degrees())).at("/angle");
+    let refusal = |cause: Error| {
+        cause.refusal(&format!("a draft of {}° cannot be made", Units::rounded(angle.to_degrees()))).at("/angle")
+    };
     let after = body.drafted(&pieces, neutral, pull, angle).map_err(refusal)?;
     // A tilted face keeps its name, and is the draft's work too.
     let moved = |face: &Face| !body.faces().iter().any(|old| old.surface.coincides_with(&face.surface));

@@ -88,6 +88,17 @@ fn a_blend_keeps_the_holes_and_pins_in_its_way() {
 }
 
 #[test]
+fn a_blend_runs_across_a_notch_that_is_smaller_than_it() {
+    let whole = [json!({"name": "base/-x|base/+z"})];
+    let bevel = json!({"id": "bevel", "type": "chamfer", "distance": 8, "edges": whole});
+    let notch = block("notch", [3.0, 6.0, 3.0], [0.0, 17.0, 17.0]).cut();
+    assert_eq!(counts(&assert_exact(&[base(60.0, 40.0, 20.0), notch, bevel.clone()], 48_000.0 - 1280.0)), [1, 7, 15]);
+    // A deep one takes the corner of the chamfer's section that lies in it.
+    let slot = block("slot", [3.0, 6.0, 15.0], [0.0, 17.0, 5.0]).cut();
+    assert_exact(&[base(60.0, 40.0, 20.0), slot, bevel], 48_000.0 - 1280.0 - 6.0 * (45.0 - 19.5));
+}
+
+#[test]
 fn a_fillet_swallows_a_solid_and_lays_a_cavity_open() {
     let wedge = 40.0 * 36.0 * CORNER;
     let swallowing = [floor(true), vec![ball("bead", 0.4, [20.0, 0.7, 0.7]), fillet(6.0, &[[5.0, 0.0, 0.0]])]].concat();

@@ -20,6 +20,9 @@ const TURNING: f64 = 2.0;
 /// How many partners of the first side are followed up, the best first.
 const MOST_STARTS: usize = 16;
 
+/// A point, with the angle of the direction there.
+type Sample = (Vector2<f64>, f64);
+
 /// A ring as seen in a common plane, with its centre at the origin and an area of 1.
 struct Flat {
     sides: Vec<FlatSide>,
@@ -29,8 +32,7 @@ struct FlatSide {
     start: Vector2<f64>,
     /// The angles of its direction at its start and at its end.
     headings: [f64; 2],
-    /// Points, each with the angle of its direction.
-    samples: [(Vector2<f64>, f64); SHARES.len()],
+    samples: [Sample; SHARES.len()],
     /// Its share of the way round.
     weight: f64,
 }
@@ -82,16 +84,15 @@ fn turn(from: f64, to: f64) -> f64 {
 }
 
 fn pairing(a: &FlatSide, b: &FlatSide) -> f64 {
-    let cost = |((p, alpha), (q, beta)): (&(Vector2<f64>, f64), &(Vector2<f64>, f64))| {
-        (p - q).norm_squared() + (TURNING * turn(*alpha, *beta)).powi(2)
-    };
+    let cost =
+        |((p, alpha), (q, beta)): (&Sample, &Sample)| (p - q).norm_squared() + (TURNING * turn(*alpha, *beta)).powi(2);
     a.samples.iter().zip(&b.samples).map(cost).sum::<f64>() * (a.weight + b.weight)
 }
 
 /// A side goes to the corner between two others at no cost in direction if that corner turns through it.
 fn collapsing(side: &FlatSide, [before, after]: [&FlatSide; 2]) -> f64 {
     let half = turn(before.headings[1], after.headings[0]) / 2.0;
-    let cost = |(point, heading): &(Vector2<f64>, f64)| {
+    let cost = |(point, heading): &Sample| {
         let beyond = (turn(before.headings[1] + half, *heading).abs() - half.abs()).max(0.0);
         (point - after.start).norm_squared() + (TURNING * beyond).powi(2)
     };
