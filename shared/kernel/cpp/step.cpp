@@ -87,7 +87,7 @@ static void note_faults(const Handle(Interface_Check) & check, int id, bool vita
     contents.faults.push_back({std::uint32_t(id), vital, rust::String::lossy(check->CFail(i))});
 }
 
-template <typename... Kinds> static std::vector<Entity> those(Interface_EntityIterator entities) {
+template <typename... Kinds> static std::vector<Entity> those(const Interface_EntityIterator &entities) {
   std::vector<Entity> found;
   for (; entities.More(); entities.Next())
     if (is<Kinds...>(entities.Value()))
