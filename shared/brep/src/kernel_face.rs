@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use billet_geometry::tolerance::SMOOTH_COSINE;
 use billet_geometry::{Bounds, Curve, Foot, Surface};
-use billet_kernel::{Domain, Error, FaceProjector, Kind, Moments, Place, Result, Shape};
+use billet_kernel::{Checker, Domain, Error, FaceProjector, Kind, Moments, Place, Result, Shape};
 use nalgebra::{Point3, Unit, Vector3};
 
 use crate::Origin;
@@ -80,11 +80,11 @@ impl KernelFace {
     }
 
     /// A piece that the kernel has cut. With `deferring`, its check may wait for [`Self::is_valid`].
-    pub fn cut(shape: &Shape, datum: Point3<f64>, deferring: bool) -> Result<Self> {
+    pub fn cut(shape: &Shape, datum: Point3<f64>, checker: &Checker, deferring: bool) -> Result<Self> {
         let face = Self { unchecked: Some((shape.clone(), OnceLock::new())), ..Self::new(shape.clone(), datum)? };
         // The check often takes a cusp for a crossing, and that must not come out late.
         let deferring = deferring && (face.surface.is_plane() || !has_cusp(shape)?);
-        if face.moments.area() > 0.0 && (deferring || face.is_valid()) {
+        if face.moments.area() > 0.0 && (deferring || face.is_valid(checker)) {
             Ok(face)
         } else {
             Err(Error::new("a face of the result is not valid"))
@@ -122,8 +122,8 @@ impl KernelFace {
     }
 
     /// Whether it passes the kernel's check, if it was cut and has not yet.
-    pub fn is_valid(&self) -> bool {
-        self.unchecked.as_ref().is_none_or(|(piece, verdict)| *verdict.get_or_init(|| piece.is_valid()))
+    pub fn is_valid(&self, checker: &Checker) -> bool {
+        self.unchecked.as_ref().is_none_or(|(piece, verdict)| *verdict.get_or_init(|| checker.is_valid(piece)))
     }
 
     /// Takes those of the origins that lay here. A piece of a merged face is thereby rid of most of the others.

@@ -10,6 +10,7 @@ Owned defeature(const RawShape &solid, const RawShape &faces, bool every) {
   for (TopoDS_Iterator face(faces); face.More(); face.Next())
     remover.AddFaceToRemove(face.Value());
   remover.SetToFillHistory(false);
+  remover.SetRunParallel(true);
   remover.Perform();
   if (remover.HasErrors() || (every && remover.HasWarnings()))
     throw std::runtime_error("the faces could not be removed");

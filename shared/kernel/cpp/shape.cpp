@@ -3,7 +3,6 @@
 #include <BRepBndLib.hxx>
 #include <BRepBuilderAPI_Copy.hxx>
 #include <BRepBuilderAPI_Transform.hxx>
-#include <BRepCheck_Analyzer.hxx>
 #include <BRepTools.hxx>
 #include <BRep_Builder.hxx>
 #include <BRep_Tool.hxx>
@@ -96,8 +95,6 @@ std::array<double, 6> loose_bounds(const RawShape &shape) {
 }
 
 double tolerance(const RawShape &shape) { return BRep_Tool::MaxTolerance(shape, TopAbs_VERTEX); }
-
-bool is_valid(const RawShape &shape) { return BRepCheck_Analyzer(shape).IsValid(); }
 
 std::unique_ptr<std::string> to_bytes(const RawShape &shape) {
   std::ostringstream out;

@@ -18,7 +18,6 @@ Owned copied(const RawShape &shape);
 Owned transformed(const RawShape &shape, const std::array<double, 12> &rows);
 std::array<double, 6> loose_bounds(const RawShape &shape);
 double tolerance(const RawShape &shape);
-bool is_valid(const RawShape &shape);
 std::unique_ptr<std::string> to_bytes(const RawShape &shape);
 Owned from_text(rust::Slice<const std::uint8_t> text);
 Owned from_bytes(rust::Slice<const std::uint8_t> bytes);

@@ -22,6 +22,7 @@ mod moments;
 mod nurbs;
 mod offset;
 mod operations;
+pub mod parallel;
 pub mod process;
 mod projection;
 mod quadrature;
@@ -34,6 +35,7 @@ pub mod step;
 mod stitch;
 mod traversal;
 mod twin;
+mod validity;
 
 pub use self::build::Sweep;
 pub use self::carry::{Carried, Motion, ProfileCurve, carry};
@@ -55,5 +57,6 @@ pub use self::query::{Caster, Classifier, Gap, Hit, Place};
 pub use self::rework::{BlendKind, Rounding, blend, draft, hollow, offset_walls};
 pub use self::shape::{Kind, Shape};
 pub use self::sheets::split_sheets;
+pub use self::validity::Checker;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -20,4 +20,11 @@ pub fn limit_threads(threads: usize) {
 /// what is in use.
 pub fn return_freed_memory() {
     ffi::return_freed_memory();
+    #[cfg(feature = "mimalloc")]
+    {
+        /// `mi_option_purge_delay`, which the bindings do not name.
+        const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
+        // SAFETY: it only sets a number, which the allocator reads when it frees a page.
+        unsafe { libmimalloc_sys::mi_option_set(PURGE_DELAY, 0) };
+    }
 }

@@ -32,7 +32,6 @@ pub(crate) mod ffi {
         fn transformed(shape: &RawShape, rows: &[f64; 12]) -> Result<UniquePtr<RawShape>>;
         fn loose_bounds(shape: &RawShape) -> Result<[f64; 6]>;
         fn tolerance(shape: &RawShape) -> f64;
-        fn is_valid(shape: &RawShape) -> Result<bool>;
         fn to_bytes(shape: &RawShape) -> Result<UniquePtr<CxxString>>;
         fn from_bytes(bytes: &[u8]) -> Result<UniquePtr<RawShape>>;
         fn from_text(text: &[u8]) -> Result<UniquePtr<RawShape>>;
@@ -162,11 +161,6 @@ impl Shape {
     /// The largest gap that its vertices are declared to bridge.
     pub fn tolerance(&self) -> f64 {
         ffi::tolerance(&self.0)
-    }
-
-    /// Open CASCADE's check of structure and geometry. It does not see faces that cross each other.
-    pub fn is_valid(&self) -> bool {
-        ffi::is_valid(&self.0).unwrap_or(false)
     }
 
     pub fn to_bytes(&self) -> Result<Vec<u8>> {

@@ -5,9 +5,13 @@ use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use billet_document::Key;
+use billet_kernel::Checker;
 
 use crate::Body;
 use crate::blend::Deviation;
+
+/// Verdicts on faces get one of so many shares of the bytes.
+const SHARES: u64 = 16;
 
 /// The part after some stages of its history.
 #[derive(Clone)]
@@ -21,7 +25,11 @@ pub(crate) struct Prefix {
 
 /// Keeps the work of the most recent requests, up to a number of bytes. Clones share one cache.
 #[derive(Clone)]
-pub struct Cache(Arc<Mutex<Trails>>);
+pub struct Cache {
+    trails: Arc<Mutex<Trails>>,
+    /// An edit makes most later faces anew, but just as they were.
+    checker: Checker,
+}
 
 /// Prefixes of one build share most of their faces, so they are weighed, kept and dropped together.
 #[derive(Default)]
@@ -35,16 +43,22 @@ struct Trails {
 
 impl Cache {
     pub fn new(bytes: u64) -> Self {
-        Self(Arc::new(Mutex::new(Trails { capacity: bytes, ..Trails::default() })))
+        let for_verdicts = bytes / SHARES;
+        let trails = Trails { capacity: bytes - for_verdicts, ..Trails::default() };
+        Self { trails: Arc::new(Mutex::new(trails)), checker: Checker::remembering(for_verdicts) }
     }
 
-    /// An upper estimate of what it holds.
+    pub(crate) fn checker(&self) -> &Checker {
+        &self.checker
+    }
+
+    /// An upper estimate of the shapes and values that it holds.
     pub fn bytes(&self) -> u64 {
         self.lock().bytes
     }
 
     fn lock(&self) -> MutexGuard<'_, Trails> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.trails.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn recall<T: Any + Send + Sync>(&self, key: Key) -> Option<Arc<T>> {

@@ -49,8 +49,12 @@ impl System {
         let length = FINITE / shift.max(loose.turn(&motion));
         let progress = |to: &State| dot(&loose.step_between(state, to), &motion) / dot(&motion, &motion);
         [length, -length].into_iter().find_map(|length| {
-            let end = loose.solve(&loose.stepped(state, &motion, length), Search::Downhill);
-            let end = end.filter(|end| progress(end) / length > 0.5)?;
+            let (start, is_far) = (loose.stepped(state, &motion, length), |end: &State| progress(end) / length > 0.5);
+            // A long chain of loops closes far sooner without the damping that a loose tolerance needs.
+            if !is_new && own.solve(&start, Search::Branch).as_ref().is_some_and(is_far) {
+                return None;
+            }
+            let end = loose.solve(&start, Search::Downhill).filter(|end| is_far(end) && !own.hold(end))?;
             let exact = || own.solve(&end, Search::Downhill).filter(|exact| progress(exact) / length > 0.4);
             let has_more_freedom = is_new && loose.basis(&end, false).free > narrow.free;
             (has_more_freedom || exact().is_none()).then_some(end)

@@ -11,7 +11,7 @@ use super::obstacles::{FLANKS, is_flank};
 use super::stages::corners_of;
 use super::wedge::Wedge;
 use super::{Blended, Task, Uneven};
-use crate::{Body, NamedEdge, Topology};
+use crate::{NamedEdge, Topology};
 
 /// The kernel's blend has crashed while another thread was blending, so one runs at a time.
 static BLENDING: Mutex<()> = Mutex::new(());
@@ -56,7 +56,7 @@ impl Task<'_> {
     pub(super) fn rolled(&self, wedges: &[Wedge]) -> Result<Blended> {
         let (sources, shape) = (self.sources()?, self.body.shape()?);
         let made = self.kernel_blend(&shape, &Vec::from_iter(sources.iter().map(|(source, _)| source.clone())))?;
-        if !made.shape.is_valid() || made.shape.solids().len() != shape.solids().len() {
+        if !self.body.checker().is_valid(&made.shape) || made.shape.solids().len() != shape.solids().len() {
             return Err(self.too_hard(self.edges[0]));
         }
 
@@ -68,7 +68,7 @@ impl Task<'_> {
             source_of.extend(faces.iter().map(|face| (face, &edges[..])));
         }
         let lineage = self.body.faces().iter().map(|face| (face, images[face.shape()]));
-        let result = Body::derived(made.shape.clone(), self.body.datum(), lineage, |face, bounds| {
+        let result = self.body.derived(made.shape.clone(), lineage, |face, bounds| {
             let distance = |edge: &usize| bounds.distance_to(self.topology.edges[*edge].midpoint);
             let nearest =
                 || self.edges.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).map(std::slice::from_ref);

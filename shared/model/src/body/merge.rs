@@ -98,11 +98,11 @@ impl Body {
         let shape = self.shape()?;
         let images: HashMap<Shape, &Vec<Shape>> = shape.faces().into_iter().zip(images).collect();
         let spoilt = || Error::new("merging faces spoilt the solid");
-        if !solids.is_valid() {
+        if !self.checker.is_valid(&solids) {
             return Err(spoilt());
         }
         let lineage = self.faces.iter().map(|face| (face, images[face.shape()]));
-        let merged = Self::derived(solids, self.datum, lineage, |_, _| Err(spoilt()))?;
+        let merged = self.derived(solids, lineage, |_, _| Err(spoilt()))?;
         let (before, after) = (self.moments(), merged.moments());
         let same = (after.volume() - before.volume()).abs() <= ANALYTIC * before.volume() + self.volume_noise()
             && (after.area() - before.area()).abs() <= ANALYTIC * before.area()

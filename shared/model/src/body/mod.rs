@@ -23,9 +23,8 @@ use std::sync::Arc;
 use billet_brep::{EdgeUse, Incidence, KernelFace, Locator, Origin, connected_sets};
 use billet_geometry::Bounds;
 use billet_geometry::tolerance::{CONFUSION, FUZZ, ROUNDING};
-use billet_kernel::{Error, FaceProjector, Kind, Moments, Place, Result, Shape};
+use billet_kernel::{Checker, Error, FaceProjector, Kind, Moments, Place, Result, Shape, parallel};
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
 
 pub(crate) use self::balance::{Balance, Choice};
 pub(crate) use self::gaps::{check_gaps, touching};
@@ -36,6 +35,9 @@ pub(crate) use self::stored::StoredBody;
 use crate::origin::Maker;
 use crate::tolerance::ADDS_UP;
 
+/// Fewer are measured before another thread has woken.
+const FACES_WORTH_SHARING: usize = 16;
+
 /// Closed faces that bound any number of solids. Neighbours on one surface need not be merged.
 #[derive(Clone)]
 pub struct Body {
@@ -43,12 +45,23 @@ pub struct Body {
     datum: Point3<f64>,
     /// The solids, where the faces came from them.
     solids: Option<Shape>,
+    /// It is handed on to the bodies that are made of this one.
+    checker: Checker,
 }
 
 impl Body {
     /// Moments are taken about the datum, so it should lie near the part.
     pub fn empty(datum: Point3<f64>) -> Self {
-        Self { faces: Vec::new(), datum, solids: None }
+        Self { faces: Vec::new(), datum, solids: None, checker: Checker::default() }
+    }
+
+    #[must_use]
+    pub(crate) fn checked_by(self, checker: &Checker) -> Self {
+        Self { checker: checker.clone(), ..self }
+    }
+
+    pub(crate) fn checker(&self) -> &Checker {
+        &self.checker
     }
 
     /// The solids of a shape, with faces that are only numbered.
@@ -66,19 +79,25 @@ impl Body {
         datum: Point3<f64>,
         mut origins: impl FnMut(&Shape, Bounds) -> Result<Vec<Arc<Origin>>>,
     ) -> Result<Self> {
+        let shapes = Vec::from_iter(solids.solids().iter().flat_map(Shape::faces).filter(|face| face.sense() != 0));
+        let measure = |shape: &Shape| KernelFace::new(shape.clone(), datum);
+        let measured = if shapes.len() < FACES_WORTH_SHARING {
+            shapes.iter().map(measure).collect()
+        } else {
+            parallel::try_map(&shapes, measure)
+        };
         let mut faces = Vec::new();
-        for shape in solids.solids().iter().flat_map(Shape::faces).filter(|face| face.sense() != 0) {
-            let face = KernelFace::new(shape, datum)?;
+        for face in measured? {
             let origins = origins(face.shape(), face.bounds)?;
             faces.push(Arc::new(face.descending_from(&origins)));
         }
-        Ok(Self { faces, datum, solids: Some(solids) })
+        Ok(Self { faces, solids: Some(solids), ..Self::empty(datum) })
     }
 
-    /// The result of an operation on some faces, each of which hands its origins on to its images.
+    /// The result of an operation on its faces and maybe others, each of which hands its origins on to its images.
     pub(crate) fn derived<'a>(
+        &self,
         solids: Shape,
-        datum: Point3<f64>,
         images: impl Iterator<Item = (&'a Arc<KernelFace>, &'a Vec<Shape>)>,
         mut newcomer: impl FnMut(&Shape, Bounds) -> Result<Arc<Origin>>,
     ) -> Result<Self> {
@@ -88,10 +107,11 @@ impl Body {
                 inherited.entry(piece).or_default().extend(face.origins.iter().cloned());
             }
         }
-        Self::labelled(solids, datum, |face, bounds| match inherited.get(face) {
+        let made = Self::labelled(solids, self.datum, |face, bounds| match inherited.get(face) {
             Some(origins) => Ok(origins.clone()),
             None => Ok(vec![newcomer(face, bounds)?]),
-        })
+        });
+        Ok(made?.checked_by(&self.checker))
     }
 
     pub fn faces(&self) -> &[Arc<KernelFace>] {
@@ -151,7 +171,7 @@ impl Body {
 
     /// The kernel's check of the faces whose splice has left it for later.
     pub(crate) fn check_new_faces(&self) -> Result<()> {
-        let valid = self.faces.par_iter().all(|face| face.is_valid());
+        let valid = parallel::all(&self.faces, |face| face.is_valid(&self.checker));
         if valid { Ok(()) } else { Err(Error::new("a face of the result is not valid")) }
     }
 

@@ -30,12 +30,12 @@ impl Body {
         let tracked: Vec<_> = faces().map(|face| face.shape().clone()).collect();
         let (own, other) = (self.shape()?, [tool.shape()?]);
         let made = boolean(op, &own, &other, &tracked, fuzz)?;
-        if !made.shape.is_valid() {
+        if !self.checker.is_valid(&made.shape) {
             return Err(Error::new("the result is not a valid solid"));
         }
         check_gaps(&Shape::compound(&tracked), &made.shape)?;
         let stray = |_: &_, _| Err(Error::new("the result has a face from nowhere"));
-        let result = Self::derived(made.shape, self.datum, faces().zip(&made.images), stray)?;
+        let result = self.derived(made.shape, faces().zip(&made.images), stray)?;
         result.check_closed()?;
 
         // The volume that both hold, by a second Boolean.

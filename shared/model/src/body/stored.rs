@@ -30,6 +30,6 @@ impl StoredBody {
         };
         let shapes = Shape::from_bytes(&self.faces)?.children();
         let faces = shapes.into_iter().zip(self.origins).map(face).collect::<Result<_>>()?;
-        Ok(Body { faces, datum: self.datum, solids: None })
+        Ok(Body { faces, ..Body::empty(self.datum) })
     }
 }

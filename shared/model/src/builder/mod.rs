@@ -200,7 +200,8 @@ impl<'a> Builder<'a> {
     ) -> Result<Arc<Prefix>> {
         let first_tool = history.steps.iter().flat_map(|step| step.tools()).next();
         let datum = first_tool.map_or(Point3::origin(), |tool| tool.form.bounds().center());
-        let start = || Arc::new(Prefix { body: Body::empty(datum), effects: Vec::new(), deviations: Vec::new() });
+        let body = Body::empty(datum).checked_by(self.cache.checker());
+        let start = || Arc::new(Prefix { body, effects: Vec::new(), deviations: Vec::new() });
         let mut prefix = trail.last().map_or_else(start, |(_, prefix)| prefix.clone());
         let stride = (stages.len() - done).div_ceil(MOST_PREFIXES);
         let mut unshared = 0;
@@ -237,7 +238,8 @@ impl<'a> Builder<'a> {
         let longest_first: Vec<Key> = keys.iter().skip(done + STAGES_WORTH_SHARING - 1).rev().copied().collect();
         let (from_end, bytes) = self.store.filter(|_| !longest_first.is_empty())?.first(LAYER, &longest_first)?;
         let (body, effects, deviations): (StoredBody, _, _) = postcard::from_bytes(&bytes).ok()?;
-        Some((keys.len() - 1 - from_end, Arc::new(Prefix { body: body.restore().ok()?, effects, deviations })))
+        let body = body.restore().ok()?.checked_by(self.cache.checker());
+        Some((keys.len() - 1 - from_end, Arc::new(Prefix { body, effects, deviations })))
     }
 
     fn store(&self, key: Key, prefix: &Prefix) -> Option<()> {

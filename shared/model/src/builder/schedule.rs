@@ -10,24 +10,15 @@ use crate::{Action, Body, History, Tool};
 const LARGEST_BATCH: usize = 24;
 /// How many stages back a tool looks for room.
 const REACH: usize = 32;
-
-/// Tools move only within a window of steps, so that an edit leaves the windows before it alone. Windows shrink
-/// towards the end, where most edits are, and are aligned, so that most outlast the adding of a step.
-fn starts_window(index: usize, steps: usize) -> bool {
-    let window = match steps - index {
-        ..=8 if index >= 32 => 4,
-        ..=16 => 8,
-        _ => 32,
-    };
-    index.is_multiple_of(window)
-}
+/// Tools move only within a window of so many steps, so that an edit leaves the windows before its own alone.
+const WINDOW: usize = 32;
 
 /// The stages of the first `steps` steps. Without `reorder`, a tool joins only the stage before it; and
 /// the tools of one feature, whose order is free, go backwards.
 pub(super) fn stages(history: &History, steps: usize, reorder: bool) -> Vec<Stage<'_>> {
     let mut schedule = Schedule { stages: Vec::new(), places: Vec::new(), open_from: 0 };
     for (index, step) in history.steps[..steps].iter().enumerate() {
-        if starts_window(index, steps) {
+        if index.is_multiple_of(WINDOW) {
             schedule.close();
         }
         schedule.add(&step.action, reorder);

@@ -3,6 +3,7 @@
 use billet_document::part::Op;
 use billet_document::{Problem, Result, quoted};
 use billet_geometry::tolerance::FUZZ;
+use billet_kernel::parallel;
 use serde::Serialize;
 
 use super::Strategy;
@@ -135,7 +136,7 @@ impl Prefix {
     fn take(&mut self, step: usize, body: Option<Body>) {
         self.record(step, body.as_ref().map(|body| body.volume() - self.body.volume()));
         if let Some(body) = body {
-            self.body = body;
+            self.body = body.checked_by(self.body.checker());
         }
     }
 
@@ -204,7 +205,7 @@ pub(super) fn splice(
         return Err(billet_kernel::Error::new("a tool has no simple form"));
     }
     let operand = |tool: &&'_ Tool| tool.form.body(&tool.maker, body.datum(), seam);
-    let bodies = tools.iter().map(operand).collect::<billet_kernel::Result<Vec<_>>>()?;
+    let bodies = parallel::try_map(tools, operand)?;
     let operands: Vec<Operand<'_>> =
         tools.iter().zip(bodies).map(|(tool, body)| Operand { form: &tool.form, body }).collect();
     body.spliced(tools[0].op, &operands, options)

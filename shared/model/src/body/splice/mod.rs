@@ -13,9 +13,8 @@ use std::sync::Arc;
 use billet_brep::{InnerLoop, KernelFace};
 use billet_document::part::Op;
 use billet_geometry::Bounds;
-use billet_kernel::{Error, Moments, Result, Shape, imprint, imprint_quadrics};
+use billet_kernel::{Error, Moments, Result, Shape, imprint, imprint_quadrics, parallel};
 
-use self::rebuild::rebuild;
 use super::{Balance, Body, Choice, balance, check_gaps};
 use crate::Form;
 use crate::tolerance::ADDS_UP;
@@ -57,6 +56,13 @@ struct Piece<'a> {
     whole: bool,
 }
 
+/// What becomes of a piece of the body.
+#[derive(Clone, Copy)]
+enum Fate {
+    Stays,
+    Goes { operand: usize, moments: Moments },
+}
+
 struct Splice<'a> {
     body: &'a Body,
     op: Op,
@@ -90,22 +96,18 @@ impl<'a> Splice<'a> {
         let mut balance = Balance::new(pieces.iter().map(|piece| &piece.shape));
         balance::check_border(nearby.iter().map(|near| &near.shape), images.iter().flatten())?;
 
-        let mut stays = Vec::new();
-        for image in &images {
-            stays.push(image.iter().map(|shape| self.sort(shape, &pieces, &mut balance)).collect::<Result<Vec<_>>>()?);
-        }
+        let fates = self.sort(&images, &pieces, &mut balance)?;
         let comes = balance.solve(|index| self.probe(&pieces[index]))?;
         self.confirm(&nearby, &pieces, &comes)?;
 
         let arrivals: Vec<&Piece<'_>> =
             pieces.iter().zip(&comes).filter(|(_, c)| **c == Choice::In).map(|(p, _)| p).collect();
-        let (datum, deferring) = (self.body.datum, self.options.deferring);
-        let rebuild = |((near, image), stays): ((_, &Vec<_>), &Vec<_>)| rebuild(near, image, stays, datum, deferring);
+        let parted: Vec<_> = nearby.iter().zip(&images).zip(&fates).collect();
+        let rebuilt = parallel::try_map(&parted, |((near, image), fates)| self.rebuild(near, image, fates))?;
         let arrive = |piece: &&Piece<'_>| {
-            Ok(KernelFace::cut(&piece.shape, datum, deferring)?.descending_from(&piece.source.origins))
+            Ok(self.face(&piece.shape, self.options.deferring)?.descending_from(&piece.source.origins))
         };
-        let rebuilt = nearby.iter().zip(&images).zip(&stays).map(rebuild).collect::<Result<Vec<_>>>()?;
-        let arrived = arrivals.iter().map(arrive).collect::<Result<Vec<_>>>()?;
+        let arrived = parallel::try_map::<_, _, Error>(&arrivals, arrive)?;
         for (piece, face) in arrivals.iter().zip(&arrived) {
             self.record(piece.operand, face.moments);
         }
@@ -126,7 +128,7 @@ impl<'a> Splice<'a> {
             }
         }
         faces.extend(arrived.into_iter().map(Arc::new));
-        Body { faces, ..Body::empty(self.body.datum) }
+        Body { faces, ..Body::empty(self.body.datum) }.checked_by(&self.body.checker)
     }
 
     fn nearby(&self) -> Result<Vec<Nearby<'a>>> {
@@ -170,18 +172,33 @@ impl<'a> Splice<'a> {
         Ok((images, pieces))
     }
 
-    /// Whether a piece of the body stays. One that goes is entered in the balance.
-    fn sort(&mut self, shape: &Shape, pieces: &[Piece<'_>], balance: &mut Balance) -> Result<bool> {
-        let taker = match balance.exclude(shape) {
+    /// The fate of each piece of each nearby face. Those that go are entered in the balance.
+    fn sort(&mut self, images: &[Vec<Shape>], pieces: &[Piece<'_>], balance: &mut Balance) -> Result<Vec<Vec<Fate>>> {
+        let twinned: Vec<_> = images.iter().flatten().map(|shape| (shape, balance.exclude(shape))).collect();
+        let fates = parallel::try_map(&twinned, |&(shape, twin)| self.fate(shape, twin.map(|index| &pieces[index])))?;
+        for ((shape, _), fate) in twinned.iter().zip(&fates) {
+            if let Fate::Goes { operand, moments } = *fate {
+                balance.open(shape);
+                self.record(operand, -moments);
+            }
+        }
+        let mut fates = fates.into_iter();
+        Ok(images.iter().map(|image| fates.by_ref().take(image.len()).collect()).collect())
+    }
+
+    /// `twin` is the same piece in a tool.
+    fn fate(&self, shape: &Shape, twin: Option<&Piece<'_>>) -> Result<Fate> {
+        let taker = match twin {
             // Where both have a face, it stays if both would have it point to the same side.
-            Some(index) => (pieces[index].shape.sense() != shape.sense()).then_some(pieces[index].operand),
+            Some(twin) => (twin.shape.sense() != shape.sense()).then_some(twin.operand),
             None => self.holder(shape)?,
         };
-        if let Some(operand) = taker {
-            balance.open(shape);
-            self.record(operand, -shape.moments(self.body.datum)?);
-        }
-        Ok(taker.is_none())
+        let Some(operand) = taker else { return Ok(Fate::Stays) };
+        Ok(Fate::Goes { operand, moments: shape.moments(self.body.datum)? })
+    }
+
+    fn face(&self, piece: &Shape, deferring: bool) -> Result<KernelFace> {
+        KernelFace::cut(piece, self.body.datum, &self.body.checker, deferring)
     }
 
     fn record(&mut self, operand: usize, moments: Moments) {

@@ -101,8 +101,7 @@ impl Body {
         check_gaps(&shape, &made.shape)?;
         let images: HashMap<Shape, &Vec<Shape>> = shape.faces().into_iter().zip(&made.images).collect();
         let lineage = self.faces().iter().map(|face| (face, images[face.shape()]));
-        let after =
-            Self::derived(made.shape.clone(), self.datum(), lineage, |_, _| Err(Error::new("a face has no source")))?;
+        let after = self.derived(made.shape.clone(), lineage, |_, _| Err(Error::new("a face has no source")))?;
         after.check_closed()?;
         let by_shape: HashMap<&Shape, &KernelFace> = after.faces().iter().map(|face| (face.shape(), &**face)).collect();
         let mut pairs = Vec::new();
