@@ -85,11 +85,11 @@ impl CoedgePoint {
             let normal = match &free_form {
                 Some(found) => {
                     let (pcurve, surface) = found.as_ref()?;
-                    *surface.normal(pcurve.at(edge.adaptor.parameter(fraction)).0)?
+                    *surface.normal(pcurve.at(edge.adaptor().parameter(fraction)).0)?
                 }
                 None => piece.surface.normal_at(at)?,
             };
-            let inward = normal.cross(&edge.adaptor.tangent(fraction)) * f64::from(used.sense());
+            let inward = normal.cross(&edge.adaptor().tangent(fraction)) * f64::from(used.sense());
             (inward.norm() > 0.5).then_some(Self { at, normal, inward })
         };
         fractions.iter().filter_map(point).collect()

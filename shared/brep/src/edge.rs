@@ -1,13 +1,13 @@
 //! One of the kernel's edges, with points along it.
 
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use billet_geometry::Curve;
 use billet_geometry::tolerance::ROUNDING;
 use billet_kernel::{CurveAdaptor, Error, Result};
 use nalgebra::{Point3, Vector3};
 
-use crate::EdgeUse;
+use crate::{EdgeUse, locked};
 
 /// The points of a circle or an ellipse are at most this many radians apart.
 const ARC_STEP: f64 = 0.25;
@@ -22,7 +22,7 @@ pub struct Edge {
     pub points: Vec<Point3<f64>>,
     /// Two of one face for a seam.
     pub uses: Vec<EdgeUse>,
-    pub(crate) adaptor: Rc<CurveAdaptor>,
+    adaptor: Arc<Mutex<CurveAdaptor>>,
 }
 
 impl Edge {
@@ -41,7 +41,11 @@ impl Edge {
         if !points.iter().all(|point| point.coords.sum().is_finite()) {
             return Err(Error::new("an edge cannot be evaluated"));
         }
-        Ok(Self { curve, points, uses, adaptor: Rc::new(adaptor) })
+        Ok(Self { curve, points, uses, adaptor: Arc::new(Mutex::new(adaptor)) })
+    }
+
+    pub(crate) fn adaptor(&self) -> MutexGuard<'_, CurveAdaptor> {
+        locked(&self.adaptor)
     }
 
     /// One for each use.
@@ -66,7 +70,7 @@ impl Edge {
 
     /// At a fraction of its range of parameters.
     pub fn point(&self, fraction: f64) -> Point3<f64> {
-        self.adaptor.point(fraction)
+        self.adaptor().point(fraction)
     }
 
     /// The greatest value of `direction · point` on it.
@@ -79,7 +83,7 @@ impl Edge {
                 let passes = |ends: &[Point3<f64>]| (ends[0] - summit).dot(&(ends[1] - summit)) < 0.0;
                 self.points.windows(2).any(passes).then_some(summit)
             }
-            _ => self.adaptor.summit(direction).ok(),
+            _ => self.adaptor().summit(direction).ok(),
         };
         self.points.iter().chain(&summit).map(|point| point.coords.dot(direction)).fold(f64::MIN, f64::max)
     }

@@ -1,8 +1,6 @@
 //! A whole face: its coedges, how far it reaches, and where rays meet it.
 
-use std::cell::{OnceCell, RefCell};
-use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use billet_document::part::Plane;
 use billet_geometry::planar::{Segment, encloses};
@@ -11,7 +9,7 @@ use billet_geometry::{Bounds, Curve, Line, Surface, are_parallel, are_same_direc
 use billet_kernel::{Caster, Result, Shape};
 use nalgebra::{Point3, Vector2, Vector3};
 
-use crate::{Coedge, Edge, KernelFace, Origin};
+use crate::{Coedge, Edge, KernelFace, Origin, locked};
 
 /// The normals of a doubly curved face are sampled on a grid with this many nodes each way.
 const GRID: u32 = 7;
@@ -37,10 +35,13 @@ pub struct Face {
     pub normals: Vec<Vector3<f64>>,
     /// The outline of a flat face that has only lines and arcs.
     pub(crate) outline: Option<(Plane, Vec<Segment>)>,
-    casters: Rc<OnceCell<Result<RefCell<Vec<Caster>>>>>,
+    casters: Arc<OnceLock<Result<Mutex<Vec<Caster>>>>>,
     /// Known reaches, which are slow to find where the face bulges.
-    summits: RefCell<Vec<(Vector3<f64>, f64)>>,
+    summits: Arc<Mutex<Vec<Summit>>>,
 }
+
+/// A direction, and how far a face reaches in it.
+type Summit = (Vector3<f64>, f64);
 
 /// What a face carries beside its shape.
 #[derive(Clone, Default)]
@@ -81,8 +82,8 @@ impl Face {
             area: pieces.iter().map(|piece| piece.moments.area()).sum(),
             pieces,
             normals,
-            casters: Rc::default(),
-            summits: RefCell::default(),
+            casters: Arc::default(),
+            summits: Arc::default(),
         })
     }
 
@@ -151,12 +152,12 @@ impl Face {
     }
 
     fn summit(&self, direction: &Vector3<f64>) -> f64 {
-        if let Some(&(_, known)) = self.summits.borrow().iter().find(|(other, _)| other == direction) {
+        if let Some(&(_, known)) = locked(&self.summits).iter().find(|(other, _)| other == direction) {
             return known;
         }
         let reaches = self.shapes().map(|shape| shape.reach(direction).unwrap_or(self.bounds.reach(direction)));
         let reach = reaches.fold(f64::MIN, f64::max);
-        self.summits.borrow_mut().push((*direction, reach));
+        locked(&self.summits).push((*direction, reach));
         reach
     }
 
@@ -171,8 +172,8 @@ impl Face {
         if self.is_wall(&line.direction) {
             return Ok(Vec::new());
         }
-        let made = || self.shapes().map(Caster::new).collect::<Result<_>>().map(RefCell::new);
-        let mut casters = self.casters.get_or_init(made).as_ref().map_err(Clone::clone)?.borrow_mut();
+        let made = || self.shapes().map(Caster::new).collect::<Result<_>>().map(Mutex::new);
+        let mut casters = locked(self.casters.get_or_init(made).as_ref().map_err(Clone::clone)?);
         let (middle, half) = (line.height_of(self.bounds.center()), self.bounds.diagonal());
         // A line that the kernel cannot follow is moved aside, by less than the tolerance of any graph.
         let beside =

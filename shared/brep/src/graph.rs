@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::f64::consts::TAU;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use billet_geometry::tolerance::{LINEAR, TANGENT};
@@ -42,7 +41,7 @@ pub struct FaceGraph {
     pub bounds: Bounds,
     /// Lengths closer than this are the same. It follows the gaps that the solid itself has.
     pub tolerance: f64,
-    pub(crate) locator: Rc<Locator<Arc<KernelFace>>>,
+    pub(crate) locator: Arc<Locator<Arc<KernelFace>>>,
 }
 
 impl FaceGraph {
@@ -76,7 +75,7 @@ impl FaceGraph {
             Face::of(own, coedges, &edges)
         };
         let faces = incidence.faces.iter().enumerate().map(face).collect::<Result<_>>()?;
-        Ok(Self { faces, edges, bounds, tolerance, locator: Rc::new(Locator::of(pieces.iter().cloned())) })
+        Ok(Self { faces, edges, bounds, tolerance, locator: Arc::new(Locator::of(pieces.iter().cloned())) })
     }
 
     /// The diagonal of its bounds.

@@ -35,3 +35,8 @@ pub use self::origin::{Origin, escape};
 pub use self::proximity::{Approach, EdgeApproach, EdgePoint, Proximity, SpannedEdge, width};
 pub use self::samples::SurfacePoint;
 pub use self::subgraph::Lid;
+
+/// What is locked here is a cache, which a panic leaves sound.
+fn locked<T>(cache: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    cache.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

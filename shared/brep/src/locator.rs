@@ -1,16 +1,16 @@
 //! Whether a point is in a solid, by the nearest face along a ray. It looks at few faces however many there are.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::ops::Deref;
+use std::sync::Mutex;
 
 use billet_geometry::tolerance::LINEAR;
 use billet_geometry::{Bounds, Line, Surface};
 use billet_kernel::{Caster, Error, Hit, Place, Result};
 use nalgebra::{Point3, Unit, Vector3};
 
-use crate::KernelFace;
+use crate::{KernelFace, locked};
 
 /// Skew, so that they graze nothing that was drawn square.
 const RAYS: [[f64; 3]; 9] = [
@@ -41,13 +41,13 @@ struct NearestHit {
 /// Places points in a solid, and reads each face once. `F` lends or shares a face.
 pub struct Locator<F> {
     faces: Vec<F>,
-    casters: RefCell<HashMap<usize, Caster>>,
+    casters: Mutex<HashMap<usize, Caster>>,
 }
 
 impl<F: Deref<Target = KernelFace>> Locator<F> {
     /// The faces must close.
     pub fn of(faces: impl Iterator<Item = F>) -> Self {
-        Self { faces: faces.collect(), casters: RefCell::default() }
+        Self { faces: faces.collect(), casters: Mutex::default() }
     }
 
     /// By the first ray that can tell. An error if none can.
@@ -125,7 +125,7 @@ impl<F: Deref<Target = KernelFace>> Locator<F> {
             let (shape, _) = face.around(&[Bounds::around([ray.at(earliest)]).grown(HOLES_NEAR)]);
             return Caster::new(&shape)?.hits(ray, within);
         }
-        match self.casters.borrow_mut().entry(index) {
+        match locked(&self.casters).entry(index) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(room) => room.insert(Caster::new(face.shape())?),
         }

@@ -22,7 +22,7 @@ impl Request<'_> {
     /// The solids in a file, as it stored them. With other values for its parameters, its history is built.
     pub fn file_model(&self) -> Result<Model> {
         if !is_freecad(&self.job.body) {
-            return Model::from_file(&self.file()?);
+            return Model::from_file_with(&self.file()?, self.builder.cache());
         }
         if self.job.switches.contains_key(SET.name) {
             return self.input_with_history().map(|input| input.model);

@@ -119,7 +119,7 @@ impl<'a> Request<'a> {
     pub fn merged(&self, part: Option<&Part>) -> Result<Merged> {
         match part {
             Some(part) => Merged::of_part(part, &self.builder, self.store),
-            None => Merged::of_file(&self.file()?, self.store),
+            None => Merged::of_file_with(&self.file()?, self.builder.cache(), self.store),
         }
     }
 

@@ -175,6 +175,9 @@ pub struct CurveAdaptor {
     backwards: bool,
 }
 
+// SAFETY: it owns its cache, and only reads the curve that it shares.
+unsafe impl Send for CurveAdaptor {}
+
 impl CurveAdaptor {
     pub fn curve(&self) -> Result<Curve> {
         let found = ffi::describe_curve(&self.raw)?;

@@ -6,6 +6,7 @@
 
 mod build;
 mod carry;
+mod collapse;
 mod compat;
 mod defeature;
 mod divide;
@@ -39,6 +40,7 @@ mod validity;
 
 pub use self::build::Sweep;
 pub use self::carry::{Carried, Motion, ProfileCurve, carry};
+pub use self::collapse::{Strip, collapse};
 pub use self::compat::*;
 pub use self::defeature::defeature;
 pub use self::divide::{Division, as_splines, divide};

@@ -19,6 +19,15 @@ pub fn map<'a, T: Sync, R: Send>(items: &'a [T], work: impl Fn(&'a T) -> R + Syn
     }
 }
 
+/// As [`map`], for work that changes its item.
+pub fn map_mut<T: Send, R: Send>(items: &mut [T], work: impl Fn(&mut T) -> R + Sync + Send) -> Vec<R> {
+    if is_shared(items.len()) {
+        items.par_iter_mut().with_max_len(1).map(work).collect()
+    } else {
+        items.iter_mut().map(work).collect()
+    }
+}
+
 /// The error is that of the first item that has one, whichever thread is quicker.
 pub fn try_map<'a, T: Sync, R: Send, E: Send>(
     items: &'a [T],
@@ -30,4 +39,17 @@ pub fn try_map<'a, T: Sync, R: Send, E: Send>(
 /// Whether all items pass. It ends soon after one has failed.
 pub fn all<T: Sync>(items: &[T], passes: impl Fn(&T) -> bool + Sync + Send) -> bool {
     if is_shared(items.len()) { items.par_iter().with_max_len(1).all(passes) } else { items.iter().all(passes) }
+}
+
+/// Does `aside` on another thread meanwhile. `here` may share its own work out.
+pub fn beside<A, B: Send>(here: impl FnOnce() -> A, aside: impl FnOnce() -> B + Send) -> (A, B) {
+    if !is_shared(2) {
+        return (here(), aside());
+    }
+    let mut other = None;
+    let own = rayon::in_place_scope(|scope| {
+        scope.spawn(|_| other = Some(aside()));
+        here()
+    });
+    (own, other.expect("a scope waits for its tasks"))
 }

@@ -132,6 +132,9 @@ pub struct Caster {
     general: Option<UniquePtr<ffi::RawCaster>>,
 }
 
+// SAFETY: it owns what it changes, and only reads the face that it shares.
+unsafe impl Send for Caster {}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Hit {
     /// From the line's origin.

@@ -1,7 +1,7 @@
 //! What a history or a file tells beyond its solid: the cuts as they were drawn, blends, tolerances and threads.
 
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use billet_brep::{Face, FaceGraph};
 use billet_document::part::{Hole, Op};
@@ -16,9 +16,9 @@ use billet_model::{Action, Form, History};
 pub struct Design {
     pub cuts: Vec<Cut>,
     /// For each step, whether it blends edges or reworks faces.
-    blends: Rc<[bool]>,
+    blends: Arc<[bool]>,
     /// By the features' ids.
-    tolerances: Rc<HashMap<String, f64>>,
+    tolerances: Arc<HashMap<String, f64>>,
     /// On the faces of the whole part's graph. An excerpt has none.
     pub asked: Tolerances,
 }
@@ -68,7 +68,7 @@ impl Design {
         cuts.reverse();
         let tolerances = part.active().filter_map(|(_, feature)| Some((feature.id.to_string(), *feature.tolerance?)));
         let blends = history.steps.iter().map(|step| !matches!(step.action, Action::Tools(_))).collect();
-        Self { cuts, blends, tolerances: Rc::new(tolerances.collect()), asked: Tolerances::default() }
+        Self { cuts, blends, tolerances: Arc::new(tolerances.collect()), asked: Tolerances::default() }
     }
 
     /// With only some of its cuts.

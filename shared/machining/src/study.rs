@@ -1,6 +1,7 @@
 //! All that is known about a plan. Findings and reports are made from this.
 
 use billet_document::Units;
+use billet_kernel::parallel;
 use nalgebra::{Point3, Vector3};
 
 use crate::Workpiece;
@@ -21,17 +22,15 @@ pub struct Study<'a> {
 
 impl<'a> Study<'a> {
     pub fn new(workpiece: Workpiece<'a>, catalogue: &'a Catalogue<'a>, proven: &'a Proven, limits: Limits) -> Self {
-        let toolings = proven.operations.iter().map(|operation| Tooling::of(catalogue, operation)).collect();
+        let toolings = parallel::map(&proven.operations, |operation| Tooling::of(catalogue, operation));
         Self { workpiece, catalogue, proven, toolings, limits, units: workpiece.model.units }
     }
 
     /// With the tools of the workpiece's options, or the default ones.
     pub fn with_tools(mut self) -> Self {
         let crib = Crib::new(self.catalogue, self.workpiece.options.tools.as_deref());
-        for tooling in &mut self.toolings {
-            if !crib.equip(tooling) {
-                self.proven.unproven.note("whether the tools fit", self.catalogue.graph.bounds.center());
-            }
+        for _ in parallel::map_mut(&mut self.toolings, |tooling| crib.equip(tooling)).into_iter().filter(|fits| !fits) {
+            self.proven.unproven.note("whether the tools fit", self.catalogue.graph.bounds.center());
         }
         self
     }

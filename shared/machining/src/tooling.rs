@@ -1,7 +1,7 @@
 //! An operation's depth, and the tools that make it.
 
-use std::cell::OnceCell;
 use std::f64::consts::FRAC_PI_2;
+use std::sync::OnceLock;
 
 use billet_brep::{Convexity, Face};
 use billet_document::machining::{CuttingTool, ToolKind};
@@ -41,7 +41,7 @@ pub struct Tooling<'a> {
 pub struct Crib<'a> {
     catalogue: &'a Catalogue<'a>,
     given: Option<&'a [CuttingTool]>,
-    maps: Vec<OnceCell<HeightMap>>,
+    maps: Vec<OnceLock<HeightMap>>,
 }
 
 impl<'a> Tooling<'a> {
@@ -94,7 +94,7 @@ impl<'a> Tooling<'a> {
 impl<'a> Crib<'a> {
     /// Without a list, the default one serves.
     pub fn new(catalogue: &'a Catalogue<'a>, given: Option<&'a [CuttingTool]>) -> Self {
-        Self { catalogue, given, maps: catalogue.views.iter().map(|_| OnceCell::new()).collect() }
+        Self { catalogue, given, maps: catalogue.views.iter().map(|_| OnceLock::new()).collect() }
     }
 
     /// Gives an operation its tools. Tells whether they are proven to fit, which takes the part's skin.

@@ -82,6 +82,11 @@ impl Cache {
         }
     }
 
+    /// The bytes that a value was taken with.
+    pub(crate) fn weight_of(&self, key: Key) -> Option<u64> {
+        self.lock().values.get(&key).map(|entry| entry.1)
+    }
+
     /// Those of the prefixes that it holds, each with its place in `keys`.
     pub(crate) fn find(&self, keys: &[Key]) -> Vec<(usize, Arc<Prefix>)> {
         keys.iter().enumerate().filter_map(|(i, key)| Some((i, self.recall(*key)?))).collect()
@@ -92,7 +97,7 @@ impl Cache {
         let nothing = Body::empty(nalgebra::Point3::origin());
         let earlier = [&nothing].into_iter().chain(trail.iter().map(|(_, prefix)| &prefix.body));
         self.retain(trail.iter().zip(earlier).map(|((key, prefix), before)| {
-            let known = self.lock().values.get(key).map(|entry| entry.1);
+            let known = self.weight_of(*key);
             let weigh = || prefix.body.bytes_beyond(before) + size_of_val(&prefix.effects[..]) as u64;
             (*key, prefix.clone(), known.unwrap_or_else(weigh))
         }));

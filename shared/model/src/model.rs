@@ -1,17 +1,17 @@
 //! A finished part: its measures, its named faces and edges, and its solid.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use billet_brep::{FaceGraph, Incidence, Merging, escape};
-use billet_document::{Result, Units, Warning};
+use billet_document::{Key, Result, Units, Warning};
 use billet_geometry::Bounds;
-use billet_kernel::Shape;
+use billet_kernel::{Error, Shape};
 use nalgebra::{Matrix3, Point3, Vector3};
 
 use crate::origin::Maker;
 use crate::tolerances::Annotated;
-use crate::{Body, Topology};
+use crate::{Body, Cache, Topology};
 
 /// A part, built from a history or read from a file. What is asked of it is worked out once.
 pub struct Model {
@@ -58,6 +58,19 @@ impl Model {
         let named = faces.iter().zip(file.face_names).filter_map(|(face, name)| Some((face.clone(), name?)));
         let model = Self::imported(&file.shape, &named.collect(), file.warnings)?;
         Ok(Self { annotated: Annotated { faces, tolerances: file.tolerances }, ..model })
+    }
+
+    /// As [`Model::from_file`]. A file that the cache has seen lately is not read again.
+    pub fn from_file_with(bytes: &[u8], cache: &Cache) -> Result<Self> {
+        let key = Key::of("file", &()).then_bytes(bytes);
+        let read = cache.recall::<Self>(key).map_or_else(|| Self::from_file(bytes).map(Arc::new), Ok)?;
+        // The estimate for faces does not know the poles of splines.
+        let weigh = || Ok::<_, Error>(read.body.bytes() + 2 * read.body.shape()?.to_bytes()?.len() as u64);
+        if let Some(bytes) = cache.weight_of(key).or_else(|| weigh().ok()) {
+            cache.retain([(key, read.clone(), bytes)]);
+        }
+        let fresh = Self::new(read.body.clone(), read.units, read.warnings.clone());
+        Ok(Self { imported: true, annotated: read.annotated.clone(), ..fresh })
     }
 
     /// A face is called by its name in the file, numbered if others share that name; or else `face1`, `face2`, ….

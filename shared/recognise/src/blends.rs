@@ -107,9 +107,8 @@ pub fn vertex_blend(graph: &FaceGraph, face: usize, size_of: impl Fn(usize) -> O
 /// the kernel can extend all that is around it.
 pub fn details(graph: &FaceGraph, size: f64) -> Vec<Option<f64>> {
     let is_small = |&own: &f64| own <= WIDEST * size;
-    let of_edge =
-        |face| Blend::of(graph, face).or_else(|| Blend::filling(graph, face)).filter(|it| it.is_detail(graph));
-    let sizes: Vec<_> = (0..graph.faces.len()).map(|face| Some(of_edge(face)?.size).filter(is_small)).collect();
+    let sizes: Vec<_> =
+        (0..graph.faces.len()).map(|face| Some(Blend::detail(graph, face)?.size).filter(is_small)).collect();
     let at_vertex = |face| vertex_blend(graph, face, |other| sizes[other]).filter(is_small);
     (0..sizes.len()).map(|face| sizes[face].or_else(|| at_vertex(face))).collect()
 }
@@ -123,6 +122,22 @@ impl Blend {
     /// Likewise, but a chamfer must be concave: it fills an inner corner.
     pub fn filling(graph: &FaceGraph, face: usize) -> Option<Self> {
         Self::with_chamfers(graph, face, false)
+    }
+
+    /// Either of those, if it is a detail of its supports and all faces around it are analytic.
+    pub fn detail(graph: &FaceGraph, face: usize) -> Option<Self> {
+        Self::of(graph, face).or_else(|| Self::filling(graph, face)).filter(|blend| blend.is_detail(graph))
+    }
+
+    /// The line or the circle that it has replaced.
+    pub fn sharp_edge(&self) -> Curve {
+        let axis = self.spine.axis;
+        if self.spine.is_turned {
+            let origin = axis.at(axis.height_of(self.corner));
+            Curve::Circle { axis: Line { origin, ..axis }, radius: axis.offset_to(self.corner).norm() }
+        } else {
+            Curve::Line(Line { origin: self.corner, ..axis })
+        }
     }
 
     /// And so no chamfer.

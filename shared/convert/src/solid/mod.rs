@@ -63,7 +63,7 @@ struct History {
 
 /// Gives the solids of a STEP file a history. The document was built, and found to be those solids.
 pub fn convert_step(file: &[u8], blending: Blending, builder: &Builder<'_>) -> Result<Converted> {
-    let model = Model::from_file(file)?;
+    let model = Model::from_file_with(file, builder.cache())?;
     let _stage = tracing::info_span!(target: "billet::stage", "convert").entered();
     let (builder, work, solids) = (builder.local_only(), Work::default(), model.shape()?.solids());
     let mut warnings = model.warnings.clone();

@@ -9,7 +9,7 @@ use nalgebra::{Point2, Point3, Vector2};
 
 use super::at_fraction;
 use super::edge_curve::{EdgeCurve, Kind};
-use super::fit::fit;
+use super::fit::{DEGREE, fit};
 use super::quadric::Quadric;
 use crate::stitch::Spline;
 use crate::{Error, Result};
@@ -166,8 +166,28 @@ impl ChartCurve {
             let poles = self.ends().map(unscaled).iter().flatten().copied().collect();
             return Ok(Spline { breaks: self.range().into(), poles });
         }
-        fit(|t| unscaled(self.at(t)), self.range(), unscaled([self.curve.tolerance / 10.0; 2].into()))
+        let allowed = unscaled([self.curve.tolerance / 10.0; 2].into());
+        let mut spline = fit(|t| unscaled(self.at(t)), self.range(), allowed)?;
+        for axis in 0..2 {
+            lean_away(spline.poles[axis..].iter_mut().step_by(2).collect(), allowed[axis]);
+            lean_away(spline.poles[axis..].iter_mut().step_by(2).rev().collect(), allowed[axis]);
+        }
+        Ok(spline)
     }
+}
+
+/// Takes one coordinate of a fitted spline's poles, from one of its ends on.
+///
+/// A curve that leaves its vertex along a seam or a circle is fitted with a wobble across that, which the kernel's check
+/// takes for a crossing. So the poles that are level with the first, within the error of the fit, are put on the side to
+/// which the curve then turns. A spline keeps within the hull of its poles.
+fn lean_away(mut poles: Vec<&mut f64>, allowed: f64) {
+    let start = *poles[0];
+    let Some(clear) = poles.iter().take(DEGREE + 1).position(|pole| (**pole - start).abs() > 3.0 * allowed) else {
+        return;
+    };
+    let beside = start + allowed.copysign(*poles[clear] - start);
+    poles[1..clear].iter_mut().for_each(|pole| **pole = beside);
 }
 
 /// Whether pcurves that close, each with its sense, run round a place anticlockwise.

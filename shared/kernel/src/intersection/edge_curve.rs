@@ -48,6 +48,12 @@ impl Conic {
         self.major.cross(&self.minor).normalize()
     }
 
+    /// The point of the ellipse at an angle, and its derivative.
+    pub fn at(&self, angle: f64) -> (Point3<f64>, Vector3<f64>) {
+        let (sine, cosine) = angle.sin_cos();
+        (self.center + self.major * cosine + self.minor * sine, self.minor * cosine - self.major * sine)
+    }
+
     /// The multiples of the half-axes that lead to a point.
     pub fn coordinates(&self, point: Point3<f64>) -> [f64; 2] {
         [self.major, self.minor].map(|axis| (point - self.center).dot(&axis) / axis.norm_squared())
@@ -82,10 +88,7 @@ impl EdgeCurve {
     pub fn at(&self, t: f64) -> (Point3<f64>, Vector3<f64>) {
         match &self.kind {
             Kind::Line(origin, direction) => (origin + direction * t, *direction),
-            Kind::Ellipse(Conic { center, major, minor }) => {
-                let (sine, cosine) = t.sin_cos();
-                (center + major * cosine + minor * sine, minor * cosine - major * sine)
-            }
+            Kind::Ellipse(conic) => conic.at(t),
             Kind::Apex(point) => (*point, Vector3::zeros()),
             Kind::Other(adaptor, _) => adaptor.at(t),
         }

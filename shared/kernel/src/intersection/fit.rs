@@ -9,7 +9,7 @@ use super::at_fraction;
 use crate::stitch::Spline;
 use crate::{Error, Result};
 
-const DEGREE: usize = 7;
+pub const DEGREE: usize = 7;
 const MOST_SPANS: usize = 96;
 
 /// Interpolates at the Greville points, and halves each span in which some coordinate strays by more than `allowed`.

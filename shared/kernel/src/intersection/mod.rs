@@ -25,7 +25,7 @@ mod target;
 mod vertices;
 mod zeros;
 
-pub(crate) use self::edge_curve::EdgeCurve;
+pub(crate) use self::edge_curve::{Conic, EdgeCurve};
 pub(crate) use self::fit::{fit_in_spans, fit_on_breaks, fit_surface};
 use billet_geometry::tolerance::LINEAR;
 

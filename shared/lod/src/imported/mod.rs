@@ -6,6 +6,7 @@
 mod envelope;
 mod layers;
 mod peel;
+mod sharpen;
 mod smooth;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
@@ -13,7 +14,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use billet_document::part::Op;
 use billet_document::{Key, Result, Store, Units, Warning};
 use billet_kernel::{Error, Moments, Shape};
-use billet_model::{Body, Model};
+use billet_model::{Body, Cache, Model};
 use billet_recognise::peeling::Peeler;
 use rayon::prelude::*;
 
@@ -39,8 +40,14 @@ struct Recognised {
 impl Merged {
     /// Of a CAD file. `store` shares it by the file's content.
     pub fn of_file(file: &[u8], store: Option<&dyn Store>) -> Result<Self> {
+        Self::of_file_with(file, &Cache::new(0), store)
+    }
+
+    /// Likewise, but a file that the cache has seen lately is not read again.
+    pub fn of_file_with(file: &[u8], cache: &Cache, store: Option<&dyn Store>) -> Result<Self> {
         let key = Key::of("merged file", &()).then_bytes(file);
-        let Stored { details, warnings, cells } = Stored::cached(store, key, || merge(&Model::from_file(file)?))?;
+        let Stored { details, warnings, cells } =
+            Stored::cached(store, key, || merge(&Model::from_file_with(file, cache)?))?;
         let cells = cells.ok_or_else(|| Error::new("the merged model has no cells"))?;
         Ok(Self { units: Units::Mm, details, warnings, source: Box::new(cells), fallback: None })
     }

@@ -8,9 +8,11 @@ use billet_document::Result;
 use billet_geometry::tolerance::{LINEAR, NEGLIGIBLE};
 use billet_kernel::{Shape, defeature};
 use billet_model::Body;
-use billet_recognise::blends::details;
+use billet_recognise::blends::{Blend, details};
 use billet_recognise::peeling::{Host, Labelled};
 use nalgebra::Point3;
+
+use super::sharpen::Sharpening;
 
 /// The kernel's work grows with the square of the faces, and with it the chance that it never ends.
 const MOST_FACES: usize = 120;
@@ -29,25 +31,39 @@ pub(super) fn smooth(core: &[Host], datum: Point3<f64>) -> Result<Option<Smoothe
         return Ok(None);
     }
     let whole = Body::of_faces(core.iter().map(Host::whole).collect::<Result<_, _>>()?, datum)?;
-    let (graph, shape) = (FaceGraph::of(whole.faces())?, whole.shape()?);
+    let graph = FaceGraph::of(whole.faces())?;
     let sizes = details(&graph, whole.loose_bounds().diagonal());
-    let blends: Vec<_> = graph.faces.iter().zip(sizes).filter_map(|(face, size)| Some((face, size?))).collect();
-    let is_blend = |face: &Shape| blends.iter().any(|(blend, _)| blend.shapes().any(|own| own == face));
-    let places: Vec<usize> = shape.faces().iter().enumerate().filter(|(_, face)| is_blend(face)).map(|x| x.0).collect();
+    let blends: Vec<_> = graph.faces.iter().zip(&sizes).filter_map(|(face, size)| Some((face, (*size)?))).collect();
+    if blends.is_empty() {
+        return Ok(None);
+    }
+    let going = (0..sizes.len()).filter(|&face| sizes[face].is_some());
+    let sharpening = Sharpening::of(&graph, going.map(|face| (face, Blend::detail(&graph, face))).collect());
+    let room: f64 = blends.iter().map(|(face, size)| face.area * size).sum();
+    let is_near = |body: &Body| (body.volume() - whole.volume()).abs() < room && body.faces().len() < core.len();
+    let sharpened = unnamed(sharpening.faces(), datum)?;
+    let by_kernel = without_the_rest(&sharpened, &sharpening).ok().flatten();
+    let Some(plain) = by_kernel.into_iter().chain([sharpened]).find(is_near) else { return Ok(None) };
+    let (body, new_faces) = with_origins(&plain, &whole, core)?;
+    let labelled =
+        blends.iter().flat_map(|(face, size)| face.attributes.origins.iter().map(|it| (it.label.clone(), *size)));
+    Ok(Some(Smoothed { body, new_faces, sizes: labelled.collect() }))
+}
+
+fn unnamed<'a>(faces: impl IntoIterator<Item = &'a Shape>, datum: Point3<f64>) -> Result<Body> {
+    Ok(Body::of_faces(faces.into_iter().map(|face| (face.clone(), Vec::new())).collect(), datum)?)
+}
+
+/// The kernel takes off the blends that are left. None if there are none, or its result is unsound.
+fn without_the_rest(sharpened: &Body, sharpening: &Sharpening<'_>) -> Result<Option<Body>> {
+    let shape = sharpened.shape()?;
+    let left = shape.faces().into_iter().enumerate().filter(|(_, face)| sharpening.is_left(face));
+    let places: Vec<usize> = left.map(|(place, _)| place).collect();
     if places.is_empty() {
         return Ok(None);
     }
     let plain = defeature(&shape, &places)?;
-    let unnamed = Body::of_faces(plain.faces().into_iter().map(|face| (face, Vec::new())).collect(), datum)?;
-    let room: f64 = blends.iter().map(|(face, size)| face.area * size).sum();
-    let is_sound = plain.solids().len() == 1 && (unnamed.volume() - whole.volume()).abs() < room && plain.is_valid();
-    if !is_sound || unnamed.faces().len() >= core.len() {
-        return Ok(None);
-    }
-    let (body, new_faces) = with_origins(&unnamed, &whole, core)?;
-    let labelled =
-        blends.iter().flat_map(|(face, size)| face.attributes.origins.iter().map(|it| (it.label.clone(), *size)));
-    Ok(Some(Smoothed { body, new_faces, sizes: labelled.collect() }))
+    (plain.solids().len() == 1 && plain.is_valid()).then(|| unnamed(&plain.faces(), sharpened.datum())).transpose()
 }
 
 /// The smoothed body with the core's own faces where they did not change, and its other faces. `whole` has the core's

@@ -15,7 +15,11 @@ use super::{CuttingEdge, Skin, ToolShape};
 const STARTS: u32 = 6;
 /// From each it is pushed out of the part this often at most.
 const PUSHES: usize = 12;
-const OBSTACLES: usize = 3;
+
+thread_local! {
+    /// The triangles that last stopped a tool. The next try is mostly close by, so they are looked at first.
+    static OBSTACLES: Cell<[usize; 3]> = const { Cell::new([0; 3]) };
+}
 
 /// A part's triangles in the frame of a spindle, indexed by place and height.
 pub struct HeightMap {
@@ -23,8 +27,6 @@ pub struct HeightMap {
     triangles: Vec<[Point3<f64>; 3]>,
     boxes: BoxIndex<3>,
     play: f64,
-    /// The triangles that last stopped a tool. The next try is mostly close by, so they are looked at first.
-    obstacles: Cell<[usize; OBSTACLES]>,
 }
 
 /// A place where a tool touches a point, and is clear of the part.
@@ -43,7 +45,7 @@ impl HeightMap {
         let frame = Plane::facing(Point3::origin(), up);
         let triangles: Vec<_> = skin.all_triangles().map(|corners| corners.map(|at| local(&frame, at))).collect();
         let boxes = BoxIndex::of(triangles.iter().map(|&corners| Bounds::around(corners)));
-        Self { frame, triangles, boxes, play: skin.play(), obstacles: Cell::default() }
+        Self { frame, triangles, boxes, play: skin.play() }
     }
 
     /// From the part to the spindle.
@@ -97,8 +99,13 @@ impl HeightMap {
     }
 
     fn is_free_at(&self, tool: &ToolShape, tip: Point3<f64>) -> bool {
-        let mut obstacles = self.obstacles.get();
-        if obstacles.iter().any(|&triangle| self.intrusion(tool, tip, triangle).is_some()) {
+        let mut obstacles = OBSTACLES.get();
+        // By the same two tests as in the index, so that the verdict does not depend on them.
+        let is_in_the_way = |&triangle: &usize| {
+            self.intrusion(tool, tip, triangle).is_some()
+                && self.may_intrude(tool, tip, Bounds::around(self.triangles[triangle]).into(), 0.0)
+        };
+        if obstacles.iter().any(is_in_the_way) {
             return false;
         }
         obstacles.rotate_right(1);
@@ -108,7 +115,7 @@ impl HeightMap {
         };
         let is_stopped = self.boxes.any(|corners| self.may_intrude(tool, tip, corners, 0.0), stops);
         if is_stopped {
-            self.obstacles.set(obstacles);
+            OBSTACLES.set(obstacles);
         }
         !is_stopped
     }

@@ -4,6 +4,7 @@ use billet_brep::{Convexity, Face, FaceGraph, connected_sets};
 use billet_document::part::Plane;
 use billet_geometry::planar::{Segment, bounds_of};
 use billet_geometry::{Direction, Surface};
+use billet_kernel::parallel;
 use billet_recognise::blends::Blend;
 use billet_recognise::holes::{Hole, holes_except_chamfers};
 use nalgebra::Point3;
@@ -98,7 +99,7 @@ impl<'a> Catalogue<'a> {
             Self::empty(graph, stock, design, &points),
             holes_except_chamfers(graph, |face| design.is_blend(&graph.faces[face])),
         );
-        ups.iter().for_each(|&up| made.add_view(up, &holes, lids > 0));
+        parallel::map(ups, |&up| made.view(up, &holes, lids > 0)).into_iter().for_each(|view| made.add_view(view));
         made.test();
         // Samples lie beside edges, where pockets come close to a round face that is tangent to their walls.
         let is_round = |face: &Face| !face.surface.is_ruled() && !ups.iter().any(|up| face.is_wall(up));
@@ -114,7 +115,8 @@ impl<'a> Catalogue<'a> {
             .for_each(|(is_so, face)| *is_so &= !design.has_history() || design.is_blend(face));
         let rules =
             Rules { holes, edge_breaks, links: chains::with_strips_and_patches(graph, links, &is_stubborn), blends };
-        (0..made.views.len()).for_each(|view| made.convert(view, &rules));
+        let found = parallel::map(&Vec::from_iter(0..made.views.len()), |&view| made.proposals(view, &rules));
+        found.into_iter().for_each(|found| made.offer(found));
         made.test();
         (made, rules)
     }
@@ -136,8 +138,8 @@ impl<'a> Catalogue<'a> {
         {
             let tried: Vec<Direction> = self.views.iter().map(View::up).collect();
             let Some(up) = directions::most_promising(graph, &self.unreached(), &tried, &worth) else { break };
-            self.add_view(up, &rules.holes, false);
-            self.convert(tried.len(), rules);
+            self.add_view(self.view(up, &rules.holes, false));
+            self.offer(self.proposals(tried.len(), rules));
             self.test();
             let is_wanted = |Entry { candidate, .. }: &Entry| {
                 candidate.view != tried.len() || !candidate.is_slice() || !self.is_ragged(candidate, SPARE_SEGMENTS[1])
@@ -190,18 +192,21 @@ impl<'a> Catalogue<'a> {
             && map.regions(&pocket.cells).iter().flat_map(|region| region.segments()).count() > most
     }
 
-    fn add_view(&mut self, up: Direction, holes: &[Hole], is_group: bool) {
+    fn view(&self, up: Direction, holes: &[Hole], is_group: bool) -> View {
         let plane = Plane::facing(Point3::origin(), up);
         let drawn = self.design.cuts.iter().flat_map(|cut| depressions::guides(cut, &plane));
         let guides: Vec<Segment> =
             drawn.chain(holes.iter().flat_map(|hole| holes::guides(hole, &plane, self.graph.tolerance))).collect();
         let outline = (!is_group).then(|| self.stock.outline(&plane));
-        let view = View::new(self.graph, &self.stock, plane, outline, guides);
+        View::new(self.graph, &self.stock, plane, outline, guides)
+    }
+
+    fn add_view(&mut self, view: View) {
         self.offer(slices::plain(self.graph, &view, self.views.len()));
         self.views.push(view);
     }
 
-    fn convert(&mut self, index: usize, Rules { holes, blends, edge_breaks, links }: &Rules) {
+    fn proposals(&self, index: usize, Rules { holes, blends, edge_breaks, links }: &Rules) -> Vec<Candidate> {
         let (graph, view) = (self.graph, &self.views[index]);
         let fillets = Fillets::of(graph, view, blends);
         let mut found = depressions::candidates(graph, self.design, view, index, &fillets);
@@ -210,7 +215,7 @@ impl<'a> Catalogue<'a> {
         let cuts = edge_breaks.iter().filter(|own| own.faces.iter().all(|&face| self.sees(view, face))).cloned();
         let seen = cuts.chain(chains::seen_from(graph, view, links, |face| self.sees(view, face)));
         found.extend(seen.map(|own| Candidate::new(index, RemovalVolume::EdgeBreak(own), Vec::new())));
-        self.offer(found);
+        found
     }
 
     /// Whether nothing hides a face from a view. In a pointed corner, a sample can lie in the part.

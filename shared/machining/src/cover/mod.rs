@@ -13,6 +13,7 @@ mod setups;
 
 use billet_brep::{FaceGraph, SurfacePoint};
 use billet_geometry::Direction;
+use billet_kernel::parallel;
 use billet_model::Cache;
 
 pub use self::choose::Pick;
@@ -56,7 +57,9 @@ enum Standing {
 impl<'a> Catalogue<'a> {
     /// What the cache holds of the part is not converted again.
     pub fn new(graph: &'a FaceGraph, stock: Stock, design: &'a Design, cache: &Cache) -> Self {
-        Self::seen(graph, stock, design, cache, Skin::of(graph).ok(), None)
+        let converted = || portions::convert(graph, stock, design, cache, None);
+        let (converted, skin) = parallel::beside(converted, || Skin::of(graph).ok());
+        Self::sampled(graph, stock, design, converted, skin)
     }
 
     /// From `only` these directions, if they are given.
@@ -68,7 +71,16 @@ impl<'a> Catalogue<'a> {
         skin: Option<Skin>,
         only: Option<&[Direction]>,
     ) -> Self {
-        let (views, candidates) = portions::convert(graph, stock, design, cache, only);
+        Self::sampled(graph, stock, design, portions::convert(graph, stock, design, cache, only), skin)
+    }
+
+    fn sampled(
+        graph: &'a FaceGraph,
+        stock: Stock,
+        design: &'a Design,
+        (views, candidates): (Vec<View>, Vec<Candidate>),
+        skin: Option<Skin>,
+    ) -> Self {
         let mut made = Self { views, skin, ..Self::empty(graph, stock, design, &graph.surface_points()) };
         made.sample_insides_of_faces();
         made.samples.extend(samples::of_stock(&stock));

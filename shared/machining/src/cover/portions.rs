@@ -5,6 +5,7 @@ use std::sync::Arc;
 use billet_brep::{FaceGraph, Lid};
 use billet_document::Key;
 use billet_geometry::{Direction, are_same_direction};
+use billet_kernel::parallel;
 use billet_model::Cache;
 use nalgebra::Vector3;
 
@@ -20,6 +21,8 @@ use crate::view::{Ground, View};
 struct Portion {
     key: Key,
     conversion: Arc<Conversion>,
+    /// The cache did not have it.
+    is_new: bool,
     faces: Vec<usize>,
     cuts: Vec<usize>,
 }
@@ -62,8 +65,8 @@ impl Assembler<'_> {
     fn with_apart(&self, groups: &[Group]) -> Option<(Vec<View>, Vec<Candidate>)> {
         let (mut is_left, mut is_cut_left) = (vec![true; self.graph.faces.len()], vec![true; self.design.cuts.len()]);
         let (mut portions, mut unfinished) = (Vec::new(), Vec::new());
-        for group in groups {
-            let portion = self.portion(&group.faces, &group.cuts, &group.lids);
+        let converted = parallel::map(groups, |group| self.portion(&group.faces, &group.cuts, &group.lids));
+        for (group, portion) in groups.iter().zip(converted) {
             if portion.conversion.views.is_empty() {
                 unfinished.push(portion);
                 continue;
@@ -75,6 +78,10 @@ impl Assembler<'_> {
         let left = |flags: &[bool]| (0..flags.len()).filter(|&index| flags[index]).collect::<Vec<_>>();
         let rest = self.portion(&left(&is_left), &left(&is_cut_left), &[]);
         let all = portions.iter().chain(&unfinished).chain([&rest]);
+        for portion in all.clone().filter(|portion| portion.is_new) {
+            let cuts: Vec<_> = portion.cuts.iter().map(|&cut| &self.design.cuts[cut].name).collect();
+            tracing::debug!(?cuts, "converting");
+        }
         self.cache.retain(all.map(|portion| (portion.key, portion.conversion.clone(), portion.conversion.bytes())));
 
         let (mut views, mut candidates) = (Vec::new(), Vec::new());
@@ -91,15 +98,16 @@ impl Assembler<'_> {
         let opens = |up: &Direction| lids.iter().any(|lid| self.graph.faces[lid.face].level(up).is_some());
         let ups: Vec<Direction> = self.ups.iter().copied().filter(|up| lids.is_empty() || opens(up)).collect();
         let key = design.key(&graph).then(&(self.stock, &ups, lids.len(), self.looks_further));
-        let conversion = self.cache.recall(key).unwrap_or_else(|| {
-            tracing::debug!(cuts = ?design.cuts.iter().map(|cut| &cut.name).collect::<Vec<_>>(), "converting");
+        let recalled = self.cache.recall(key);
+        let is_new = recalled.is_none();
+        let conversion = recalled.unwrap_or_else(|| {
             Arc::new(match lids.len() {
                 0 => Conversion::of_part(&graph, self.stock, &design, &ups, self.looks_further),
                 count => Conversion::of_group(&graph, self.stock, &design, &ups, count),
             })
         });
         let faces = faces.iter().copied().chain(lids.iter().map(|lid| lid.face)).collect();
-        Portion { key, conversion, faces, cuts: cuts.to_vec() }
+        Portion { key, conversion, is_new, faces, cuts: cuts.to_vec() }
     }
 
     /// A view of the rest with the groups that open towards it, whose candidates are added.

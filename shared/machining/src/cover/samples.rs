@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use billet_brep::{Coedge, Convexity, Face, SurfacePoint};
 use billet_geometry::{Bounds, distance_to_chord, spread};
+use billet_kernel::parallel;
 use nalgebra::{Point3, Vector3};
 
-use super::{Catalogue, Pick, Standing};
+use super::{Catalogue, Entry, Pick, Standing};
 use crate::contact::{SamplePoint, Skin};
 use crate::probes::surely_holds;
 use crate::removal::{Candidate, EdgeBreak, RemovalVolume};
@@ -90,30 +91,34 @@ impl Catalogue<'_> {
 
     /// Tests each candidate against the samples that it has not met.
     pub(super) fn test(&mut self) {
-        let count = self.samples.len();
-        for (index, view) in self.views.iter().enumerate() {
-            let own: Vec<usize> =
-                (0..self.candidates.len()).filter(|&i| self.candidates[i].candidate.view == index).collect();
-            let Some(first) = own.iter().map(|&i| self.candidates[i].tested).min() else { continue };
-            let mut over = vec![Vec::new(); view.ground.len()];
-            for sample in first..count {
-                view.cell_under(self.samples[sample].at).into_iter().for_each(|cell| over[cell].push(sample));
-            }
-            for entry in own {
-                let (candidate, tested) = (&self.candidates[entry].candidate, self.candidates[entry].tested);
-                let holds =
-                    |&sample: &usize| sample >= tested && candidate.removal.holds(view, self.samples[sample].at);
-                let mut found: Vec<usize> = match &candidate.removal {
-                    RemovalVolume::EdgeBreak(edge_break) => self.samples_in(edge_break, tested..count),
-                    RemovalVolume::Pocket(_) | RemovalVolume::Hole(_) => {
-                        candidate.cells.iter().flat_map(|&cell| &over[cell]).copied().filter(holds).collect()
-                    }
-                };
-                found.sort_unstable();
-                self.candidates[entry].candidate.covers.extend(found);
-                self.candidates[entry].tested = count;
-            }
+        let (count, views) = (self.samples.len(), Vec::from_iter(0..self.views.len()));
+        for (entry, found) in parallel::map(&views, |&view| self.newly_held(view)).into_iter().flatten() {
+            self.candidates[entry].candidate.covers.extend(found);
+            self.candidates[entry].tested = count;
         }
+    }
+
+    /// Each candidate of a view, with the samples that it holds among those that it has not met.
+    fn newly_held(&self, index: usize) -> Vec<(usize, Vec<usize>)> {
+        let (view, count) = (&self.views[index], self.samples.len());
+        let own = self.candidates.iter().enumerate().filter(|(_, entry)| entry.candidate.view == index);
+        let Some(first) = own.clone().map(|(_, entry)| entry.tested).min() else { return Vec::new() };
+        let mut over = vec![Vec::new(); view.ground.len()];
+        for sample in first..count {
+            view.cell_under(self.samples[sample].at).into_iter().for_each(|cell| over[cell].push(sample));
+        }
+        let held = |(place, &Entry { ref candidate, tested, .. }): (usize, &Entry)| {
+            let holds = |&sample: &usize| sample >= tested && candidate.removal.holds(view, self.samples[sample].at);
+            let mut found: Vec<usize> = match &candidate.removal {
+                RemovalVolume::EdgeBreak(edge_break) => self.samples_in(edge_break, tested..count),
+                RemovalVolume::Pocket(_) | RemovalVolume::Hole(_) => {
+                    candidate.cells.iter().flat_map(|&cell| &over[cell]).copied().filter(holds).collect()
+                }
+            };
+            found.sort_unstable();
+            (place, found)
+        };
+        own.map(held).collect()
     }
 
     /// Those before its faces and in its forms. A chain also takes what lies between its forms, before the faces that it

@@ -250,6 +250,11 @@ impl Body {
         Ok(if let [only] = &solids[..] { only.clone() } else { Shape::compound(&solids) })
     }
 
+    /// About how much memory it takes.
+    pub(crate) fn bytes(&self) -> u64 {
+        self.bytes_beyond(&Self::empty(self.datum))
+    }
+
     /// About how much memory it takes beyond what it shares with `earlier`.
     pub(crate) fn bytes_beyond(&self, earlier: &Self) -> u64 {
         let shared: HashSet<*const KernelFace> = earlier.faces.iter().map(Arc::as_ptr).collect();

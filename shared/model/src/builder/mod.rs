@@ -26,6 +26,8 @@ use crate::{Action, Body, Cache, History, Model};
 const MOST_PREFIXES: usize = 256;
 /// With fewer stages than this to build, that is quicker than reading or writing a prefix.
 const STAGES_WORTH_SHARING: usize = 12;
+/// About so many prefixes of a long history go to the store.
+const MOST_SHARED: usize = 8;
 /// A tool that fails is tried before at most so many stages.
 const MOST_PASSED: usize = 2;
 const LAYER: &str = "prefix";
@@ -204,7 +206,7 @@ impl<'a> Builder<'a> {
         let start = || Arc::new(Prefix { body, effects: Vec::new(), deviations: Vec::new() });
         let mut prefix = trail.last().map_or_else(start, |(_, prefix)| prefix.clone());
         let stride = (stages.len() - done).div_ceil(MOST_PREFIXES);
-        let mut unshared = 0;
+        let shared_stride = STAGES_WORTH_SHARING.max(stages.len() / MOST_SHARED);
         for (i, (stage, key)) in stages.iter().zip(keys).enumerate().skip(done) {
             if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 return Err(Problem::failed("building it takes too long"));
@@ -223,11 +225,8 @@ impl<'a> Builder<'a> {
             if left.is_multiple_of(stride) {
                 trail.push((*key, prefix.clone()));
             }
-            // Ever closer together towards the end, where most edits are.
-            unshared += 1;
-            if unshared >= STAGES_WORTH_SHARING && unshared >= left {
+            if (i + 1).is_multiple_of(shared_stride) {
                 self.store(*key, &prefix);
-                unshared = 0;
             }
         }
         Ok(prefix)

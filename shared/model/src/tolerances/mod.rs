@@ -15,7 +15,7 @@ pub(crate) use self::drawn::{IGNORED, warning_of_body};
 use crate::Model;
 
 /// The annotations of a file. Their faces are places in `faces`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Annotated {
     pub faces: Vec<Shape>,
     pub tolerances: Tolerances,
