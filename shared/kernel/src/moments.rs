@@ -13,7 +13,7 @@ use nalgebra::{Matrix3, Point2, Point3, SVector, Unit, Vector1, Vector3};
 use serde::{Deserialize, Serialize};
 
 use crate::quadrature::{Estimate, GAUSS_3, adaptive, fixed, gauss_7, kronrod_15, pieces};
-use crate::{Curve, CurveAdaptor, Error, Result, Shape, Surface, SurfaceAdaptor};
+use crate::{Curve, CurveAdaptor, Error, Result, Shape, Surface, SurfaceAdaptor, parallel};
 
 type Integrals = SVector<f64, 17>;
 
@@ -120,7 +120,7 @@ impl Shape {
         // Solid by solid, since two may share a face.
         let solids = self.solids();
         let faces = if solids.len() > 1 { solids.iter().flat_map(Self::faces).collect() } else { self.faces() };
-        faces.iter().map(|face| Moments::of_face(face, datum)).sum()
+        Ok(parallel::try_map(&faces, |face| Moments::of_face(face, datum))?.into_iter().sum())
     }
 
     /// Zero for an empty shape.

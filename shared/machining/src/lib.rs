@@ -33,7 +33,9 @@ mod volumes;
 use billet_brep::FaceGraph;
 use billet_document::machining::MachiningOptions;
 use billet_document::{Part, Result};
+use billet_kernel::parallel;
 use billet_model::{Builder, Model};
+use billet_recognise::walls::thin_walls;
 
 use self::cover::Catalogue;
 use self::design::Design;
@@ -85,8 +87,9 @@ impl Workpiece<'_> {
         let mut catalogue = Catalogue::new(&graph, stock, &design, builder.cache());
         drop(stage);
         let checker = Some(builder).filter(|_| self.options.check_replay != Some(false));
-        let proven = plan::with_replay(&mut catalogue, self.model, checker, limits.slanted_entry.to_radians())?;
+        let prove = || plan::with_replay(&mut catalogue, self.model, checker, limits.slanted_entry.to_radians());
+        let (proven, walls) = parallel::beside(prove, || thin_walls(&graph, limits.thin_wall));
         let _stage = tracing::info_span!(target: "billet::stage", "report").entered();
-        report(&Study::new(self, &catalogue, &proven, limits).with_tools())
+        report(&Study::new(self, &catalogue, &proven?, limits).with_thin_walls(walls).with_tools())
     }
 }

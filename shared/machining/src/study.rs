@@ -1,7 +1,10 @@
 //! All that is known about a plan. Findings and reports are made from this.
 
+use std::sync::OnceLock;
+
 use billet_document::Units;
 use billet_kernel::parallel;
+use billet_recognise::walls::{Walls, thin_walls};
 use nalgebra::{Point3, Vector3};
 
 use crate::Workpiece;
@@ -18,12 +21,30 @@ pub struct Study<'a> {
     pub toolings: Vec<Tooling<'a>>,
     pub limits: Limits,
     pub units: Units,
+    thin_walls: OnceLock<billet_kernel::Result<Walls>>,
 }
 
 impl<'a> Study<'a> {
     pub fn new(workpiece: Workpiece<'a>, catalogue: &'a Catalogue<'a>, proven: &'a Proven, limits: Limits) -> Self {
         let toolings = parallel::map(&proven.operations, |operation| Tooling::of(catalogue, operation));
-        Self { workpiece, catalogue, proven, toolings, limits, units: workpiece.model.units }
+        Self {
+            workpiece,
+            catalogue,
+            proven,
+            toolings,
+            limits,
+            units: workpiece.model.units,
+            thin_walls: OnceLock::new(),
+        }
+    }
+
+    /// For a caller that has found them meanwhile.
+    pub fn with_thin_walls(self, found: billet_kernel::Result<Walls>) -> Self {
+        Self { thin_walls: found.into(), ..self }
+    }
+
+    pub fn thin_walls(&self) -> &billet_kernel::Result<Walls> {
+        self.thin_walls.get_or_init(|| thin_walls(self.catalogue.graph, self.limits.thin_wall))
     }
 
     /// With the tools of the workpiece's options, or the default ones.

@@ -10,7 +10,7 @@ use billet_geometry::planar::{Segment, left_of};
 use billet_geometry::tolerance::{NEGLIGIBLE, TANGENT};
 use billet_geometry::{Curve, Direction, Line, Surface, are_parallel};
 use billet_kernel::BlendKind;
-use nalgebra::{Point2, Point3, Vector2, Vector3};
+use nalgebra::{Matrix3, Point2, Point3, Vector2, Vector3};
 
 /// Supports that turn by less than this sine would meet too far away to have had an edge.
 const LEAST_TURN: f64 = 0.05;
@@ -28,6 +28,8 @@ const WIDEST_TURN: f64 = 2.4;
 const CHAMFER_COSINES: std::ops::Range<f64> = 0.25..0.97;
 /// A chamfer's supports have at least so many times its area. Otherwise each side of a hexagon would be one.
 const LEAST_SUPPORT: f64 = 1.5;
+/// These find where two supports meet to the last digit, if they do.
+const NEWTON_STEPS: usize = 8;
 
 /// A face that blends two others with a constant section.
 ///
@@ -129,14 +131,22 @@ impl Blend {
         Self::of(graph, face).or_else(|| Self::filling(graph, face)).filter(|blend| blend.is_detail(graph))
     }
 
-    /// The line or the circle that it has replaced.
-    pub fn sharp_edge(&self) -> Curve {
+    /// The line or the circle in which its supports meet.
+    pub fn sharp_edge(&self, graph: &FaceGraph) -> Curve {
+        // Where a support is curved in the section, it meets the other away from where their tangents do.
+        let mut corner = self.corner;
+        for _ in 0..NEWTON_STEPS {
+            let feet = self.springs.each_ref().map(|spring| graph.faces[spring.support].surface.foot(corner));
+            let [Some(a), Some(b)] = feet else { break };
+            let normals = Matrix3::from_columns(&[*a.normal, *b.normal, *self.spine.plane.normal]);
+            corner -= normals.transpose().lu().solve(&Vector3::new(a.height, b.height, 0.0)).unwrap_or_default();
+        }
         let axis = self.spine.axis;
         if self.spine.is_turned {
-            let origin = axis.at(axis.height_of(self.corner));
-            Curve::Circle { axis: Line { origin, ..axis }, radius: axis.offset_to(self.corner).norm() }
+            let origin = axis.at(axis.height_of(corner));
+            Curve::Circle { axis: Line { origin, ..axis }, radius: axis.offset_to(corner).norm() }
         } else {
-            Curve::Line(Line { origin: self.corner, ..axis })
+            Curve::Line(Line { origin: corner, ..axis })
         }
     }
 

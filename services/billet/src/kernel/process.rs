@@ -36,7 +36,7 @@ const INHERITED: [&str; 8] = [
     "RUST_MIN_STACK",
     "RAYON_NUM_THREADS",
 ];
-const INHERITED_PREFIXES: [&str; 3] = ["MALLOC_", "MMGT_", "CSF_"];
+const INHERITED_PREFIXES: [&str; 4] = ["MALLOC_", "MIMALLOC_", "MMGT_", "CSF_"];
 
 type Socket = BufReader<tokio::net::UnixStream>;
 

@@ -66,7 +66,9 @@ impl<'a> Sharpening<'a> {
         let (mut strips, mut corners) = (Vec::new(), Vec::new());
         for &face in faces {
             match &self.waiting[&face] {
-                Some(blend) => strips.push(Strip { faces: self.pieces[face].clone(), sharp: blend.sharp_edge() }),
+                Some(blend) => {
+                    strips.push(Strip { faces: self.pieces[face].clone(), sharp: blend.sharp_edge(self.graph) })
+                }
                 None => corners.extend(self.pieces[face].iter().cloned()),
             }
         }

@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use billet_brep::{KernelFace, Origin};
-use billet_kernel::{Result, Shape};
+use billet_kernel::{Result, Shape, parallel};
 use nalgebra::Point3;
-use rayon::prelude::*;
 
 use super::Body;
 use crate::Tool;
@@ -13,9 +12,10 @@ use crate::Tool;
 impl Body {
     /// The faces must look out of the material and close. Only a body whose faces all have an origin has names.
     pub fn of_faces(faces: Vec<(Shape, Vec<Arc<Origin>>)>, datum: Point3<f64>) -> Result<Self> {
-        let face =
-            |(shape, origins): (Shape, Vec<_>)| Ok(Arc::new(KernelFace::new(shape, datum)?.descending_from(&origins)));
-        let faces = faces.into_par_iter().map(face).collect::<Result<_>>()?;
+        let face = |(shape, origins): &(Shape, Vec<_>)| {
+            KernelFace::new(shape.clone(), datum).map(|face| Arc::new(face.descending_from(origins)))
+        };
+        let faces = parallel::try_map(&faces, face)?;
         Ok(Self { faces, ..Self::empty(datum) })
     }
 }

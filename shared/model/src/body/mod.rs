@@ -35,9 +35,6 @@ pub(crate) use self::stored::StoredBody;
 use crate::origin::Maker;
 use crate::tolerance::ADDS_UP;
 
-/// Fewer are measured before another thread has woken.
-const FACES_WORTH_SHARING: usize = 16;
-
 /// Closed faces that bound any number of solids. Neighbours on one surface need not be merged.
 #[derive(Clone)]
 pub struct Body {
@@ -80,14 +77,8 @@ impl Body {
         mut origins: impl FnMut(&Shape, Bounds) -> Result<Vec<Arc<Origin>>>,
     ) -> Result<Self> {
         let shapes = Vec::from_iter(solids.solids().iter().flat_map(Shape::faces).filter(|face| face.sense() != 0));
-        let measure = |shape: &Shape| KernelFace::new(shape.clone(), datum);
-        let measured = if shapes.len() < FACES_WORTH_SHARING {
-            shapes.iter().map(measure).collect()
-        } else {
-            parallel::try_map(&shapes, measure)
-        };
         let mut faces = Vec::new();
-        for face in measured? {
+        for face in parallel::try_map(&shapes, |shape| KernelFace::new(shape.clone(), datum))? {
             let origins = origins(face.shape(), face.bounds)?;
             faces.push(Arc::new(face.descending_from(&origins)));
         }
