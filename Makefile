@@ -8,7 +8,7 @@ ifneq ($(wildcard /snap/bin/chromium /usr/bin/chromium-browser),)
 test: export TMPDIR := $(CURDIR)/out
 endif
 
-.PHONY: help build run serve test lint compat bench deb loadtest faulttest targets valkeytest s3test clienttest imagetest clustertest freecadtest fuzz
+.PHONY: help build run serve test lint compat bench deb loadtest faulttest sizing targets valkeytest s3test clienttest imagetest clustertest freecadtest fuzz
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
@@ -52,7 +52,8 @@ loadtest: build ## Load a worker with a mix of routes; print throughput, p50, p9
 faulttest: build ## Kill workers and Redis under 1,000 jobs, and count the jobs
 	loadtests/faults
 
-targets: build ## Measure scaling, the cost of a cache hit, and memory over 10,000 requests
+targets: sizing
+sizing: build ## Measure scaling, the cost of a cache hit, and memory over 10,000 requests
 	loadtests/scaling
 	loadtests/cache-hit
 	loadtests/memory

@@ -20,7 +20,7 @@ sound() {
 # verdict TEXT FIGURE CONDITION: prints the text, and fails unless the figure meets the condition, written for jq.
 verdict() {
   printf '%s\n' "$1"
-  jq --exit-status "$3" <<<"$2" >/dev/null || fail "the target is missed"
+  jq --exit-status "$3" <<<"$2" >/dev/null || fail "the figure is out of bounds"
 }
 
 # ratio A B, to two places.

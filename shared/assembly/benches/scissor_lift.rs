@@ -38,9 +38,13 @@ fn scissor_lift(stages: usize) -> Value {
 fn stages(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("scissor_lift");
     group.warm_up_time(Duration::from_millis(500)).measurement_time(Duration::from_secs(2));
-    for stages in [20, 200, 2000] {
-        let document = scissor_lift(stages);
-        group.sample_size(10).bench_function(BenchmarkId::from_parameter(stages), |bencher| {
+    let mut unguessed = scissor_lift(10);
+    unguessed["components"].as_array_mut().expect("a list")[1..]
+        .iter_mut()
+        .for_each(|bar| *bar = json!({"id": bar["id"]}));
+    let guessed = [20, 200, 2000].map(|stages| (stages.to_string(), scissor_lift(stages)));
+    for (name, document) in guessed.into_iter().chain([("10 without guesses".into(), unguessed)]) {
+        group.sample_size(10).bench_function(BenchmarkId::from_parameter(name), |bencher| {
             bencher.iter(|| {
                 let assembly = Assembly::solve(&document, &Builder::default()).expect("the lift assembles");
                 assert_eq!(assembly.report(Checks::All).expect("it has no parts to fail").mobility, 1);

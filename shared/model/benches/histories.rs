@@ -109,7 +109,7 @@ fn main() {
     println!("{:<34}{:>12}{:>12}{:>8}", "", "billet", "script", "ratio");
     race("10 features, cold", (0..20).map(|seed| (None, milled(seed, 10))));
     race("100 features, cold", (0..3).map(|seed| (None, milled(seed, 100))));
-    for place in [96, 10] {
+    for place in [96, 70, 10] {
         let edited = |seed| {
             let (before, mut after) = (milled(seed, 100), milled(seed, 100));
             after[place]["distance"] = json!(-16);

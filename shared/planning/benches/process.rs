@@ -1,5 +1,4 @@
-//! The time of a process plan beside that of evaluating the same file, and how it grows with the holes of a plate.
-//! `PARTS` may name a folder of STEP files.
+//! The time of a process plan beside that of evaluating the same part, and how it grows with the holes of a plate.
 
 use std::time::Instant;
 
@@ -28,19 +27,7 @@ fn main() {
     let [few, many] = [drilled_plate(10, 10), drilled_plate(40, 25)].map(|plate| cold("plan", &plate).expect("a plan"));
     println!("100 holes: {:.0} ms; 1,000 holes: {:.1} times as long", 1e3 * few, many / few);
 
-    let mut parts = vec![include_bytes!("../../../examples/clamp-plate.json").to_vec()];
-    if let Some(folder) = std::env::var_os("PARTS") {
-        let paths = std::fs::read_dir(folder).expect("a folder").flatten().map(|entry| entry.path());
-        let is_step =
-            |path: &std::path::PathBuf| path.extension().is_some_and(|ending| ending == "step" || ending == "stp");
-        parts = paths.filter(is_step).map(|path| std::fs::read(path).expect("a file")).collect();
-    }
-    let ratio = |part: &Vec<u8>| cold("plan", part).zip(cold("evaluate", part)).map_or(f64::INFINITY, |(a, b)| a / b);
-    let mut ratios: Vec<f64> = parts.iter().map(ratio).collect();
-    ratios.sort_by(f64::total_cmp);
-    let [median, tail] = [50, 95].map(|percent| ratios[ratios.len() * percent / 100]);
-    println!(
-        "{} parts: {median:.1} times as long as evaluating at the median, {tail:.1} at the 95th percentile",
-        parts.len()
-    );
+    let clamp = include_bytes!("../../../examples/clamp-plate.json");
+    let [plan, solid] = ["plan", "evaluate"].map(|route| cold(route, clamp).expect("an answer"));
+    println!("the clamp plate: {:.0} ms, {:.1} times as long as evaluating", 1e3 * plan, plan / solid);
 }

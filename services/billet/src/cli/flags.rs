@@ -52,7 +52,10 @@ fn route_command(route: &'static Route) -> Command {
 }
 
 fn inputs(route: &Route) -> Vec<Arg> {
-    let files = billet_engine::FILE_FORMATS.iter().filter(|_| route.takes_step);
+    // The routes of assemblies read only STEP, and so have no object to choose.
+    let reads_all = route.files().next().is_some() || route.switches.iter().any(|switch| switch.name == "object");
+    let files =
+        billet_engine::FILE_FORMATS.iter().filter(|file| route.takes_step && (reads_all || file.name == "STEP"));
     let kinds = files.fold("JSON document".to_owned(), |text, format| format!("{text} or a {} file", format.name));
     let input = |name: &'static str| Arg::new(name).value_parser(value_parser!(PathBuf));
     let named = |file: &Switch| {

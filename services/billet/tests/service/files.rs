@@ -262,3 +262,19 @@ fn a_capped_key_learns_nothing_of_a_stored_part_beyond_its_level() {
         reply.assert_refused(403, "forbidden");
     }
 }
+
+#[test]
+fn several_routes_read_a_stored_file_once_and_answer_as_if_each_had() {
+    let server = Server::start(&["--workers", "2"]);
+    let step = server.post("export", include_str!("../../../../examples/clamp-plate.json")).body;
+    let reads = || server.metric("stage_duration_seconds_count", &["read_step"]);
+    let (id, before) = (server.store(&step), reads());
+    let routes = ["evaluate", "machining", "plan", "lod", "check", "convert"];
+    let answers = routes.map(|route| server.post(&format!("{route}?file={id}"), ""));
+    assert_eq!(reads() - before, 1.0);
+    for (route, answer) in routes.into_iter().zip(answers) {
+        let alone = server.send("POST", &format!("/v1/{route}"), &[("Cache-Control", "no-store")], &step);
+        assert!(answer.status == 200 && answer.body == alone.body, "{route}");
+    }
+    assert_eq!(reads() - before, 7.0);
+}

@@ -56,6 +56,14 @@ fn over_constrained_linkages_move_with_guesses_or_without() {
 }
 
 #[test]
+fn a_long_lift_without_guesses_has_one_motion_and_no_hint_of_another() {
+    for seed in 0..6 {
+        let answer = scissors(10).solve(seed, None).answer;
+        assert_eq!((&answer["mobility"], &answer["warnings"]), (&json!(1), &json!([])), "seed {seed}");
+    }
+}
+
+#[test]
 fn four_hinges_in_general_position_are_rigid() {
     let solved =
         Linkage::ring(&[(O, Z), ([50.0, 0.0, 10.0], Y), ([40.0, 60.0, 0.0], [1.0, 0.0, 2.0]), ([0.0, 45.0, 20.0], X)])

@@ -182,10 +182,12 @@ impl ChartCurve {
 /// takes for a crossing. So the poles that are level with the first, within the error of the fit, are put on the side to
 /// which the curve then turns. A spline keeps within the hull of its poles.
 fn lean_away(mut poles: Vec<&mut f64>, allowed: f64) {
+    /// Poles stray further than their curve does, by up to this factor.
+    const POLE_ERROR: f64 = 10.0;
     /// The first pole only has to be clear of the rounding, and a gap there would count in the face's area.
     const FIRST_SHARE: f64 = 0.03;
     let start = *poles[0];
-    let level = poles.iter().take(DEGREE + 1).position(|pole| (**pole - start).abs() > 3.0 * allowed);
+    let level = poles.iter().take(DEGREE + 1).position(|pole| (**pole - start).abs() > POLE_ERROR * allowed);
     let Some(level) = level.filter(|&count| count > 1) else { return };
     let lean = allowed.copysign(*poles[level] - start);
     poles[1..level].iter_mut().for_each(|pole| **pole = start + lean);

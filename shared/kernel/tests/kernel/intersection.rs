@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::*;
 
-fn flat(plane: &Plane, corners: &[[f64; 2]]) -> Shape {
+pub fn flat(plane: &Plane, corners: &[[f64; 2]]) -> Shape {
     let vertices: Vec<Shape> = corners.iter().map(|&at| Shape::vertex(plane.lift(at.into())).unwrap()).collect();
     let side = |i: usize| Shape::line(&vertices[i], &vertices[(i + 1) % corners.len()]).unwrap();
     let wire = Shape::container(Kind::Wire, &(0..corners.len()).map(side).collect::<Vec<_>>()).unwrap();
@@ -14,12 +14,12 @@ fn flat(plane: &Plane, corners: &[[f64; 2]]) -> Shape {
 }
 
 /// A square of this width about a point, swept along a vector.
-fn bar(from: Point3<f64>, along: Vector3<f64>, width: f64) -> Shape {
+pub fn bar(from: Point3<f64>, along: Vector3<f64>, width: f64) -> Shape {
     let corners = [[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]].map(|corner| corner.map(|c| c * width));
     flat(&Plane::facing(from, Unit::new_normalize(along)), &corners).extruded(along).unwrap().solid
 }
 
-fn cone(base: Point3<f64>, to_tip: Vector3<f64>, radius: f64) -> Shape {
+pub fn cone(base: Point3<f64>, to_tip: Vector3<f64>, radius: f64) -> Shape {
     let axis = Line { origin: base, direction: Unit::new_normalize(to_tip) };
     let x_axis = Plane::facing(base, axis.direction).x_axis;
     let plane = Plane { origin: base, normal: Unit::new_normalize(x_axis.cross(&to_tip)), x_axis };
@@ -101,4 +101,19 @@ fn bars_rods_and_cones_in_any_position_agree_with_the_kernel() {
         crossed += 1;
     }
     assert!(crossed >= 50, "{crossed}");
+}
+
+#[test]
+fn a_curve_that_touches_a_seam_or_a_rim_leaves_valid_pieces() {
+    for (place, radius) in [(12.5, 2.5), (85.0, 2.0), (155.0, 3.0), (220.0, 2.5), (277.5, 2.0), (297.0, 3.0)] {
+        // The thick rod's seam is on one of its four sides, and the thin one's bore reaches just that far round.
+        for (across, along) in [(Vector3::x(), Vector3::y()), (Vector3::y(), Vector3::x())] {
+            for side in [1.0, -1.0] {
+                let thick = rod(Point3::origin(), Vector3::z() * 300.0, 5.0);
+                let from = Point3::from(Vector3::z() * place + across * side * radius - along * 20.0);
+                let pieces = imprint_quadrics(&thick.faces(), &rod(from, along * 40.0, radius).faces()).unwrap();
+                assert!(pieces.concat().iter().all(Shape::is_valid), "at {place}, {side} {across:?}");
+            }
+        }
+    }
 }

@@ -1,5 +1,7 @@
 //! Measures and queries against values from paper.
 
+mod checking;
+mod collapse;
 mod intersection;
 
 use std::f64::consts::{PI, TAU};

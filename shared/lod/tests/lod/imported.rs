@@ -89,3 +89,28 @@ fn a_bore_with_a_pin_through_it_is_not_filled_over_the_pin() {
     assert!(!codes(&answer).contains(&"no_features"));
     assert_same_solid(list(&answer["levels"]).last().unwrap(), &evaluate(document.to_string()));
 }
+
+#[test]
+fn a_blend_that_runs_over_others_is_smoothed_out_with_them() {
+    let corners = [[0, 0], [60, 0], [60, 40], [0, 40]].map(|[x, y]| json!({"near": [x, y, 10]}));
+    let corners = json!({"id": "corners", "type": "fillet", "radius": 8, "edges": corners});
+    let file = as_step(&part([block("base", "add", [0; 3], [60, 40, 20]), corners, fillet("rim", [30, 0, 20], 2)]));
+    let answer = ask("", &file);
+    assert_eq!(arrivals(&answer), ["envelope1", "blend1"]);
+    // By Pappus, the rim's section goes along the straight sides and round a circle within the corners.
+    let (section, inset) = (4.0 - PI, 2.0 * (10.0 - 3.0 * PI) / (12.0 - 3.0 * PI));
+    let rim = section * (136.0 + 2.0 * PI * (8.0 - inset));
+    assert_close(&[effective(&answer, "blend1")], &[-64.0 * section * 20.0 - rim]);
+}
+
+#[test]
+fn a_fillet_on_a_round_wall_is_smoothed_out_to_where_its_faces_meet() {
+    let roots = json!([{"near": [25, 40, 5]}, {"near": [35, 40, 5]}]);
+    let roots = json!({"id": "roots", "type": "fillet", "radius": 2, "edges": roots});
+    let file = as_step(&part([block("base", "add", [0; 3], [60, 40, 10]), rod("lug", [30, 40, 0], 5, 10), roots]));
+    let answer = ask("", &file);
+    // The fillet's centre is 7 from the lug's and 2 from the wall: a right triangle less two sectors.
+    let angle = (2.0_f64 / 7.0).asin();
+    let section = 45_f64.sqrt() - 12.5 * angle - 2.0 * (PI / 2.0 - angle);
+    assert_close(&[effective(&answer, "blend1")], &[2.0 * section * 10.0]);
+}

@@ -19,6 +19,20 @@ fn an_edit_reuses_what_comes_before_it_and_equals_a_cold_build() {
 }
 
 #[test]
+fn an_edit_anywhere_gives_a_cold_build_to_the_last_digit() {
+    for seed in 0..3 {
+        let (builder, mut features) = (Builder::default(), generate(seed, 40).1);
+        builder.build(&part(&features)).unwrap();
+        for place in [38, 31, 3] {
+            features[place] = hole(&format!("f{place}"), 3.0, [place as f64, 11.0, 20.0]);
+            let (edited, cold) = (builder.build(&part(&features)).unwrap(), build(&features));
+            assert_eq!(edited.measures().unwrap(), cold.measures().unwrap(), "seed {seed}, feature {place}");
+            assert_eq!(names(&edited), names(&cold), "seed {seed}, feature {place}");
+        }
+    }
+}
+
+#[test]
 fn the_cache_stays_within_its_bytes() {
     let cache = Cache::new(1 << 20);
     let mut most = 0;
