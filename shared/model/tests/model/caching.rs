@@ -64,10 +64,10 @@ fn another_process_goes_on_from_a_stored_prefix() {
     let step =
         |i: u32| block(&format!("step{i}"), [50.0, 5.0, 5.0], [f64::from(i), 0.0, 20.0 - f64::from(i) / 2.0]).cut();
     let mut features = vec![base(40.0, 30.0, 20.0), hole("h", 4.0, [20.0, 20.0, 20.0])];
-    features.extend((1..=24).map(step));
+    features.extend((1..=36).map(step));
     let shelf = Shelf::default();
     Builder::new(Cache::new(0), Some(&shelf)).build(&part(&features)).unwrap();
-    features[25] = hole("last", 3.0, [9.0, 9.0, 20.0]);
+    features[37] = hole("last", 3.0, [9.0, 9.0, 20.0]);
     let edited = Builder::new(Cache::new(0), Some(&shelf)).build(&part(&features)).unwrap();
     assert_eq!((*shelf.hits.lock().unwrap(), names(&edited)), (1, names(&build(&features))));
 }
