@@ -85,6 +85,8 @@ impl Kernel {
             .arg0("billet")
             .args([SUBCOMMAND, &std::process::id().to_string(), &limits.shape_cache().to_string()])
             .env_clear()
+            // In milliseconds. Pages that one step of a computation frees are wanted again by the next.
+            .env("MIMALLOC_PURGE_DELAY", "1000")
             .envs(std::env::vars_os().filter(|(name, _)| is_inherited(name)))
             .stdin(OwnedFd::from(theirs))
             .stdout(Stdio::null())

@@ -19,6 +19,9 @@ use crate::view::View;
 
 /// The id of the first feature.
 pub const STOCK: &str = "stock";
+/// Its numbers are this much finer than those of other documents. An arc through three rounded points misses the walls
+/// that it should touch by far more than the rounding, and then only the kernel can cut it.
+const FINER: f64 = 100.0;
 
 /// A feature of the replay.
 pub struct Step {
@@ -45,7 +48,7 @@ impl<'a> Replay<'a> {
     pub fn new(catalogue: &'a Catalogue<'a>, units: Units) -> Self {
         let (size, unit) = (catalogue.graph.size(), units.millimetres());
         let lead = 10f64.powf((size / unit / 20.0).log10().floor()) * unit;
-        Self { catalogue, writer: Writer::new(units, Rounding::Beside(size)), lead }
+        Self { catalogue, writer: Writer::new(units, Rounding::Beside(size / FINER)), lead }
     }
 
     pub fn document(&self, features: impl Iterator<Item = Value>) -> Value {
