@@ -2,6 +2,7 @@
 
 #include <OSD_ThreadPool.hxx>
 #include <malloc.h>
+#include <sys/mman.h>
 #if BILLET_HAS_TBB
 #include <tbb/global_control.h>
 #endif
@@ -23,4 +24,16 @@ void return_freed_memory() {
   mallopt(M_MMAP_THRESHOLD, 128 << 10);
 #endif
 }
+
+static std::uint8_t *or_null(void *pages) { return pages == MAP_FAILED ? nullptr : static_cast<std::uint8_t *>(pages); }
+
+std::uint8_t *map_pages(std::size_t bytes) {
+  return or_null(mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+}
+
+std::uint8_t *remap_pages(std::uint8_t *block, std::size_t bytes, std::size_t new_bytes) {
+  return or_null(mremap(block, bytes, new_bytes, MREMAP_MAYMOVE));
+}
+
+void unmap_pages(std::uint8_t *block, std::size_t bytes) { munmap(block, bytes); }
 } // namespace billet

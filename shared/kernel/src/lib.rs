@@ -4,6 +4,8 @@
 //! `intersection` does without Open CASCADE's algorithms, and uses only its structures.
 //! Lengths are millimetres and angles radians.
 
+#[cfg(feature = "mimalloc")]
+mod allocator;
 mod build;
 mod carry;
 mod collapse;

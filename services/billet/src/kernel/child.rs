@@ -1,10 +1,11 @@
 //! The life of a kernel process: take a job, run the engine, report, and again.
 
 use std::fs::File;
-use std::io::{self, BufReader};
+use std::io::{self, BufRead, BufReader};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::sync::Arc;
+use std::time::Duration;
 
 use billet_engine::{Engine, Key, Store};
 use parking_lot::Mutex;
@@ -20,6 +21,8 @@ use crate::outcome::{self, Output};
 const STACK_BYTES: usize = 256 << 20;
 /// Keeps a look-up within the size of a message. The keys come best first, and a miss on the rest is harmless.
 const MOST_KEYS: usize = 32 << 10;
+/// A process that has had no job for this long gives its free memory back.
+const IDLE: Duration = Duration::from_secs(1);
 
 /// The socket to the parent. Any thread of the engine may use it.
 pub(super) struct Parent {
@@ -31,6 +34,14 @@ impl Parent {
     /// A failure means that the parent has gone, and this process is about to.
     pub fn tell(&self, report: &Report, payload: &[u8]) {
         frame::write(&mut *self.writer.lock(), report, payload).ok();
+    }
+
+    /// Waits for an order, and tells whether none has come.
+    fn stays_silent(&self, patience: Duration) -> bool {
+        let mut reader = self.reader.lock();
+        let is_silent = reader.get_ref().set_read_timeout(Some(patience)).is_ok() && reader.fill_buf().is_err();
+        reader.get_ref().set_read_timeout(None).ok();
+        is_silent
     }
 }
 
@@ -86,6 +97,9 @@ fn work(parent: &Parent, reporter: &Reporter, shape_cache: u64) {
     billet_kernel::process::limit_threads(super::threads());
     let engine = Engine::new(shape_cache);
     loop {
+        if parent.stays_silent(IDLE) {
+            billet_kernel::process::trim_memory();
+        }
         let order = frame::read(&mut *parent.reader.lock());
         let Ok((Order::Run { job, has_store, wants_progress }, body)) = order else { return };
         parent.tell(&Report::Started, &[]);

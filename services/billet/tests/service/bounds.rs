@@ -205,3 +205,15 @@ fn the_manifests_give_a_worker_the_memory_that_its_settings_allow() {
     let gibibytes: Vec<f64> = amounts.map(|rest| rest.split_once("Gi").unwrap().0.parse().unwrap()).collect();
     assert!(gibibytes.len() == 2 && gibibytes.iter().all(|amount| amount * (1 << 30) as f64 >= bound), "{gibibytes:?}");
 }
+
+#[test]
+fn the_server_gives_back_the_memory_of_large_bodies() {
+    let server = Server::start(&["--cache-mb", "1"]);
+    server.post("evaluate", block(1));
+    let before = server.process().peak_memory();
+    for size in 2..6 {
+        let padded = format!("{}{}", block(size), " ".repeat(12 << 20));
+        assert_eq!(server.post("evaluate", padded).volume(), 100.0 * f64::from(size));
+    }
+    assert!(server.process().peak_memory() - before < 30 * MIB);
+}

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use billet_brep::{KernelFace, Origin};
+use billet_geometry::tolerance::NEGLIGIBLE;
 use billet_geometry::{Bounds, BoxIndex, Surface};
 use billet_kernel::{BlendKind, Domain, Error, FaceProjector, Place, Result, Shape, split};
 use nalgebra::{Point3, Unit, Vector3};
@@ -44,6 +45,10 @@ impl Task<'_> {
         let (after, new) = (&rolled.body, self.new_faces(&rolled.body));
         let mut worst = self.widest_gap(after)?;
         after.check_closed()?;
+        // Where a blend uses up the face at its end, the kernel leaves that as two edges that lie on each other.
+        if collapsed_faces(after) > collapsed_faces(self.body) {
+            return Err(Error::new("the blend leaves a face with no area"));
+        }
         self.check_lost_faces(rolled, wedges)?;
         self.check_edges(after, wedges)?;
         after.check_nesting(&new.iter().map(|face| face.bounds).collect())?;
@@ -178,6 +183,10 @@ impl Task<'_> {
         let faces = after.faces().iter().map(|other| &**other).filter(counts);
         faces.map(|other| Support::of(std::slice::from_ref(other.shape()))).collect()
     }
+}
+
+fn collapsed_faces(body: &Body) -> usize {
+    body.faces().iter().filter(|face| face.moments.area() <= NEGLIGIBLE * face.bounds.diagonal()).count()
 }
 
 fn may_reach(wedge: &Wedge, face: &KernelFace) -> bool {

@@ -249,3 +249,15 @@ fn arms_and_webs_of_any_size_in_any_pose() {
         assert_volume(&[posed, kind.of(size, &at([20.0, radius, 6.0]))], volume - flank(kind, radius, size));
     }
 }
+
+#[test]
+fn a_fillet_that_goes_on_from_an_equal_one_leaves_no_face_between_them() {
+    let features = [
+        base(30.0, 20.0, 10.0),
+        fillet(3.0, &[[15.0, 0.0, 10.0]]).with(serde_json::json!({"id": "first"})),
+        block("more", [30.0, 20.0, 10.0], [30.0, 0.0, 0.0]),
+        fillet(3.0, &[[45.0, 0.0, 10.0]]),
+    ];
+    let model = assert_volume(&features, 60.0 * (200.0 - 9.0 * (1.0 - std::f64::consts::FRAC_PI_4)));
+    assert_eq!(model.measures().unwrap().faces, 7);
+}
