@@ -7,6 +7,7 @@
 #include <IntTools_Context.hxx>
 #include <sstream>
 
+#include "deadline.hpp"
 #include "filler.hpp"
 #include "shape.hpp"
 
@@ -61,12 +62,13 @@ inline List perform(BOPAlgo_Builder &builder, const RawShape &tracked, double fu
   filler.SetRunParallel(true);
   filler.SetFuzzyValue(fuzz);
   filler.SetGlue(builder.Glue());
-  filler.Perform();
+  const Handle(Message_ProgressIndicator) watch = stopwatch();
+  filler.Perform(Message_ProgressIndicator::Start(watch));
   require_success(filler);
   builder.SetRunParallel(true);
   builder.SetCheckInverted(false);
   builder.SetToFillHistory(false);
-  builder.PerformWithFiller(filler);
+  builder.PerformWithFiller(filler, Message_ProgressIndicator::Start(watch));
   require_success(builder);
   const Handle(IntTools_Context) context = builder.Context();
   return outcome(builder.Shape(), tracked, [&](const RawShape &shape) {

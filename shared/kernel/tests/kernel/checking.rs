@@ -43,3 +43,13 @@ fn shared_work_keeps_its_order_and_reports_its_first_error() {
     }
     assert_eq!([1999, 2000].map(|end| parallel::all(&numbers, |&n| n < end)), [false, true]);
 }
+
+#[test]
+fn a_boolean_gives_up_after_a_deadline_and_only_there() {
+    let (a, b) = (rod(Point3::origin(), Vector3::z() * 9.0, 2.0), rod(point![-5.0, 0.0, 4.0], Vector3::x() * 9.0, 1.0));
+    let works = || boolean(Op::Cut, &a, std::slice::from_ref(&b), &[], 0.0).is_ok();
+    let (now, mut has_worked) = (std::time::Instant::now(), true);
+    assert_eq!(billet_kernel::until(Some(now), || has_worked = works()), None);
+    assert!(!has_worked && works());
+    assert_eq!(billet_kernel::until(Some(now + std::time::Duration::from_secs(3600)), works), Some(true));
+}

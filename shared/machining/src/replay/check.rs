@@ -65,7 +65,9 @@ pub fn check(
                 };
                 let Some(place) = kept.iter().copied().find(is_blamed) else { return Err(problem) };
                 let is_cut = steps[place].blends.is_none();
-                *effort = effort.saturating_sub(if is_cut {
+                *effort = effort.saturating_sub(if problem.code == Code::TimeLimit {
+                    EFFORT
+                } else if is_cut {
                     CUT_COST
                 } else {
                     replay.catalogue.graph.faces.len().max(2 * CUT_COST)

@@ -10,7 +10,7 @@ use std::time::Instant;
 
 use billet_document::part::Op;
 use billet_document::{Code, Key, Part, Problem, Result, Store, Warning, quoted};
-use billet_kernel::Shape;
+use billet_kernel::{Shape, until};
 use nalgebra::Point3;
 use serde::Serialize;
 
@@ -80,7 +80,8 @@ impl<'a> Builder<'a> {
         Self { strategy: Strategy::LocalOnly, ..self.clone() }
     }
 
-    /// Begins no stage after the deadline, and fails instead, with no feature to blame.
+    /// Begins no stage after the deadline, and fails instead, with no feature to blame. A stage that takes half of
+    /// the time that is left is given up, with [`Code::TimeLimit`], so that the caller can go on without it.
     #[must_use]
     pub fn until(&self, deadline: Instant) -> Self {
         Self { deadline: Some(deadline), ..self.clone() }
@@ -211,8 +212,10 @@ impl<'a> Builder<'a> {
             if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 return Err(Problem::failed("building it takes too long"));
             }
-            let applied =
-                dead_end.guard(stage, &prefix.body, self.strategy, || stage.apply(&prefix, history, self.strategy));
+            let apply = || stage.apply(&prefix, history, self.strategy);
+            let halfway = self.deadline.map(|end| end - end.saturating_duration_since(Instant::now()) / 2);
+            let applied = until(halfway, || dead_end.guard(stage, &prefix.body, self.strategy, apply));
+            let applied = applied.ok_or_else(|| stage.too_slow(history))?;
             prefix = Arc::new(match applied {
                 Err(problem) if self.strategy == Strategy::Careful && problem.code == Code::FeatureFailed => {
                     self.cache.keep(trail);

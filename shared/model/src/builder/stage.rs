@@ -1,7 +1,7 @@
 //! Applies one stage of a history to a body, by the first method that passes its checks.
 
 use billet_document::part::Op;
-use billet_document::{Problem, Result, quoted};
+use billet_document::{Code, Problem, Result, quoted};
 use billet_geometry::tolerance::FUZZ;
 use billet_kernel::parallel;
 use serde::Serialize;
@@ -87,6 +87,12 @@ impl Stage<'_> {
             }
         }
         Ok(after)
+    }
+
+    /// It blames a feature only if that is all of the stage.
+    pub fn too_slow(&self, history: &History) -> Problem {
+        let problem = Problem::new(Code::TimeLimit, "building it takes too long");
+        if let [step] = self.steps()[..] { history.steps[step].blame(problem) } else { problem }
     }
 
     /// Its tools, if they add or cut.
