@@ -228,7 +228,8 @@ impl<'a> Builder<'a> {
             if left.is_multiple_of(stride) {
                 trail.push((*key, prefix.clone()));
             }
-            if (i + 1).is_multiple_of(shared_stride) {
+            // What an edit has left alone is in the store already, and someone is waiting for the rest.
+            if (i + 1).is_multiple_of(shared_stride) && (done == 0 || left < shared_stride) {
                 self.store(*key, &prefix);
             }
         }
